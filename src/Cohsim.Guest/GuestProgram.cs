@@ -1,0 +1,28 @@
+namespace Cohsim.Guest;
+
+/// <summary>A program to run, and all of the host that it may see.</summary>
+/// <param name="Name">What the user called it, for messages and results.</param>
+/// <param name="Image">The bytes of its ELF file.</param>
+public sealed record GuestProgram(string Name, ReadOnlyMemory<byte> Image)
+{
+    /// <summary>The arguments after the program's name.</summary>
+    public IReadOnlyList<string> Arguments { get; init; } = [];
+
+    /// <summary>The whole environment, as <c>KEY=VALUE</c>.</summary>
+    public IReadOnlyList<string> Environment { get; init; } = [];
+
+    /// <summary>The host directory that the guest starts in and may change; null for none.</summary>
+    public string? WorkingDirectory { get; init; }
+
+    /// <summary>Further host directories that the guest may read and change.</summary>
+    public IReadOnlyList<string> Directories { get; init; } = [];
+
+    /// <summary>The host directory with the dynamic linker and libraries, which the guest may only read.</summary>
+    public string? Sysroot { get; init; }
+
+    public Stream Input { get; init; } = Stream.Null;
+
+    public Stream Output { get; init; } = Stream.Null;
+
+    public Stream Error { get; init; } = Stream.Null;
+}
