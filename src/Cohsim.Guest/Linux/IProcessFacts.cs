@@ -1,0 +1,34 @@
+namespace Cohsim.Guest.Linux;
+
+/// <summary>What the file calls and <c>/proc</c> need to know of the process.</summary>
+internal interface IProcessFacts
+{
+    /// <summary>The process's id, which is also its first thread's.</summary>
+    const int ProcessId = 100;
+
+    const int ParentId = 1;
+
+    /// <summary>The id of the user, and of the group.</summary>
+    const int UserId = 1000;
+
+    /// <summary>Where the guest believes its program to be, whatever the host calls it. It is also <c>argv[0]</c>.</summary>
+    const string ProgramPath = "/cohsim/program";
+
+    /// <summary>The ids of the living threads, in rising order.</summary>
+    IReadOnlyList<int> ThreadIds { get; }
+
+    /// <summary>The first thread's name, as in <c>/proc/self/comm</c>.</summary>
+    string Name { get; }
+
+    long MappedBytes { get; }
+
+    long ResidentBytes { get; }
+
+    long PeakResidentBytes { get; }
+
+    /// <summary>The soft RLIMIT_NOFILE: every new descriptor is below it.</summary>
+    int DescriptorLimit { get; }
+
+    /// <summary>The text of <c>/proc/self/maps</c>.</summary>
+    string DescribeMappings();
+}
