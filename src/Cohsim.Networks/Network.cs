@@ -1,3 +1,5 @@
+using Cohsim.Engine;
+
 namespace Cohsim.Networks;
 
 /// <summary>What a network knows of a message.</summary>
@@ -31,4 +33,7 @@ internal abstract class Network
     /// least <paramref name="sendDelay"/> before their departure. Always positive.
     /// </summary>
     public abstract long Lookahead(long sendDelay);
+
+    /// <summary>Adds what has been counted from time 0 to <paramref name="now"/>, so that two reports can be subtracted.</summary>
+    public abstract void Report(StatGroup stats, long now);
 }

@@ -1,0 +1,110 @@
+using Cohsim.Engine;
+using Cohsim.Networks.Packets;
+using Cohsim.Networks.Topologies;
+
+namespace Cohsim.Networks;
+
+/// <summary>The <c>network.*</c> settings, and the network that they describe.</summary>
+internal static class NetworkSettings
+{
+    private const string FixedDelay = "fixed", PairOrder = "pair";
+    private const long SlowestClock = 1_000_000;
+
+    private static readonly (string Name, Func<Settings, int, Topology> Make)[] Topologies =
+    [
+        ("mesh", (settings, nodes) => new Grid(nodes, ColumnsFor(settings, nodes), wraps: false)),
+        ("torus", (settings, nodes) => new Grid(nodes, ColumnsFor(settings, nodes), wraps: true)),
+        ("hypercube", (_, nodes) => new Hypercube(nodes)),
+        ("ring", (_, nodes) => new Grid(nodes, columns: nodes, wraps: true)),
+        ("crossbar", (_, nodes) => new Crossbar(nodes)),
+    ];
+
+    public static readonly Setting<string> Model = Setting.Name(
+        "network.model", "packet", ["packet"], "The level of detail: packet books each link's time and has no buffers");
+
+    public static readonly Setting<string> Shape = Setting.Name(
+        "network.topology", "mesh", [.. Array.ConvertAll(Topologies, known => known.Name), FixedDelay],
+        "How the nodes are joined; fixed is a constant delay without contention");
+
+    public static readonly Setting<int> Columns = Setting.Count(
+        "network.columns", 0, 0, 1024, "Routers in a row of a mesh or torus; 0 fits the number of nodes");
+
+    public static readonly Setting<long> Frequency = Setting.Frequency(
+        "network.clock", "0Hz", "0Hz", "100GHz", "The clock of routers and links; 0Hz follows the cores' clock");
+
+    public static readonly Setting<long> LinkWidth = Setting.Size(
+        "network.link_width", "16B", "1B", "4KB", "What a link carries in one network cycle: one flit");
+
+    public static readonly Setting<Duration> RouterLatency = Setting.Duration(
+        "network.router_latency", "1", 0, 1000, "The time for a packet's head to pass a router, in network cycles");
+
+    public static readonly Setting<Duration> LinkLatency = Setting.Duration(
+        "network.link_latency", "1", 1, 1000, "The time for a flit to cross a link, in network cycles");
+
+    public static readonly Setting<Duration> Latency = Setting.Duration(
+        "network.latency", "10", 1, 1_000_000, "The time between any two nodes of the fixed topology, in network cycles");
+
+    public static readonly Setting<bool> SinglePort = Setting.Flag(
+        "network.single_port", true, "A node sends one flit and takes one flit per cycle; otherwise it uses all its links at once");
+
+    public static readonly Setting<string> Order = Setting.Name(
+        "network.order", "none", ["none", PairOrder], "The order kept within a message class; raised to what the protocol needs");
+
+    public static readonly Setting<bool> Multicast = Setting.Flag(
+        "network.multicast", true, "A multicast crosses each link of its tree once; otherwise each destination gets a packet");
+
+    public static readonly Setting<Duration> Jitter = Setting.Duration(
+        "network.jitter", "0", 0, 1_000_000, "The most random delay added to each arrival to provoke races, in network cycles");
+
+    public static IReadOnlyList<Setting> All { get; } =
+        [Model, Shape, Columns, Frequency, LinkWidth, RouterLatency, LinkLatency, Latency, SinglePort, Order, Multicast, Jitter];
+
+    /// <exception cref="InputException">The settings do not go together, or cannot give the order needed.</exception>
+    public static Network Build(Settings settings, int nodes, Clock coreClock, MessageOrder needed, IPacketSink sink, long seed)
+    {
+        string model = settings.Get(Model), shape = settings.Get(Shape);
+        if (needed > MessageOrder.Pair)
+        {
+            throw settings.Refuse(
+                $"the protocol needs all nodes to see all messages in one order, and a {model} network keeps order only " +
+                "between two nodes; choose a protocol that needs no more, such as dir-mesi", Model, Shape);
+        }
+
+        Clock clock = ClockFor(settings, coreClock);
+        bool pairOrder = settings.Get(Order) == PairOrder || needed > MessageOrder.None;
+        var delivery = new Delivery(sink, nodes, (clock, coreClock), pairOrder, (int)settings.Cycles(Jitter, clock), seed);
+        if (shape == FixedDelay) return new FixedDelayNetwork(clock, settings.Cycles(Latency, clock), delivery);
+
+        Topology topology = TopologyFor(settings, nodes);
+        var fabric = new PacketFabric(
+            clock,
+            (int)settings.Get(LinkWidth),
+            (int)settings.Cycles(RouterLatency, clock),
+            (int)settings.Cycles(LinkLatency, clock),
+            SinglePort: topology.IsDirect && settings.Get(SinglePort),
+            SharesTree: settings.Get(Multicast));
+        return new PacketNetwork(topology, nodes, fabric, delivery);
+    }
+
+    /// <summary>The routers and links of any topology but <c>fixed</c>, which has none.</summary>
+    public static Topology TopologyFor(Settings settings, int nodes)
+    {
+        string shape = settings.Get(Shape);
+        return Array.Find(Topologies, known => known.Name == shape).Make(settings, nodes);
+    }
+
+    private static Clock ClockFor(Settings settings, Clock coreClock) => settings.Get(Frequency) switch
+    {
+        0 => coreClock,
+        < SlowestClock => throw settings.Refuse("that is too slow; give 1MHz or more, or 0Hz to follow the cores", Frequency),
+        long hertz => Clock.FromHertz(hertz),
+    };
+
+    private static int ColumnsFor(Settings settings, int nodes)
+    {
+        int columns = settings.Get(Columns);
+        if (columns > nodes)
+            throw settings.Refuse($"there are more columns than nodes; give at most {nodes}, or 0 to fit", Columns);
+        return columns == 0 ? Grid.FitColumns(nodes) : columns;
+    }
+}

@@ -1,0 +1,139 @@
+using Cohsim.Engine;
+using Cohsim.Networks.Topologies;
+
+namespace Cohsim.Networks.Packets;
+
+/// <summary>How a <see cref="PacketNetwork"/> is built.</summary>
+/// <param name="Clock">A link carries one flit in each of its cycles.</param>
+/// <param name="LinkWidth">The bytes in a flit.</param>
+/// <param name="RouterLatency">The cycles in which a head flit passes a router.</param>
+/// <param name="LinkLatency">The cycles in which a flit crosses a link, at least 1.</param>
+/// <param name="SinglePort">Whether a node has only one port into its router and one out of it.</param>
+/// <param name="SharesTree">Whether a multicast crosses each link once.</param>
+internal sealed record PacketFabric(Clock Clock, int LinkWidth, int RouterLatency, int LinkLatency, bool SinglePort, bool SharesTree);
+
+/// <summary>
+/// Virtual cut-through (Kermani and Kleinrock, "Virtual Cut-Through: A New Computer Communication Switching Technique")
+/// with unlimited room to wait. As it is sent, a packet books each channel of its route for as many cycles as it has flits.
+/// </summary>
+internal sealed class PacketNetwork : Network
+{
+    /// <summary>The time of a packet to its sender's own node, which never enters the router.</summary>
+    public const int LoopbackCycles = 1;
+
+    private readonly Topology _topology;
+    private readonly Routes _routes;
+    private readonly Calendar[] _calendars;
+    private readonly Delivery _delivery;
+    private readonly Clock _clock;
+    private readonly int _nodes, _step, _correction, _width;
+    private readonly ulong _widthReciprocal;
+
+    // For each channel, the last multicast to take it and when that one's head was past it. Null if trees are not shared.
+    private readonly (long Multicast, long Head)[]? _tree;
+    private long _multicasts, _flits, _hops, _queued;
+
+    public PacketNetwork(Topology topology, int nodes, PacketFabric fabric, Delivery delivery)
+    {
+        _topology = topology;
+        _nodes = nodes;
+        _delivery = delivery;
+        _clock = fabric.Clock;
+        _width = fabric.LinkWidth;
+        _widthReciprocal = (1UL << 40) / (ulong)_width + 1;
+        _routes = new Routes(topology, nodes, fabric.SinglePort);
+        _calendars = new Calendar[_routes.Channels];
+        for (int channel = 0; channel < _calendars.Length; channel++) _calendars[channel] = new Calendar();
+        if (fabric.SharesTree) _tree = new (long, long)[_routes.Channels];
+
+        // Every channel counts as a link and a router, which keeps the loop uniform and moves each calendar by a constant.
+        // In truth ports take no time, and a route has one router more than links, or one fewer between mere end points.
+        _step = fabric.RouterLatency + fabric.LinkLatency;
+        _correction = (topology.IsDirect ? fabric.RouterLatency : -fabric.RouterLatency) - (_routes.Ports * _step);
+    }
+
+    public override void Send(in Packet packet, int destination, long now, long departure)
+    {
+        long start = _clock.CycleFrom(departure);
+        if (destination == packet.Source)
+        {
+            _delivery.Deliver(packet, destination, departure, _clock.TimeOf(start + LoopbackCycles));
+            return;
+        }
+
+        ReadOnlySpan<ushort> route = _routes.Between(packet.Source, destination);
+        int flits = FlitsOf(packet);
+        _flits += flits;
+        _hops += route.Length - _routes.Ports;
+
+        Calendar[] calendars = _calendars;
+        ulong run = Calendar.Run(flits);
+        long cycle = _clock.CycleAt(now), head = start;
+        foreach (ushort channel in route) head = calendars[channel].Book(head, flits, run, cycle) + _step;
+
+        _queued += head - start - (route.Length * _step);
+        _delivery.Deliver(packet, destination, departure, _clock.TimeOf(head + _correction + flits - 1));
+    }
+
+    public override void Multicast(in Packet packet, ReadOnlySpan<int> destinations, long now, long departure)
+    {
+        int flits = FlitsOf(packet);
+        ulong run = Calendar.Run(flits);
+        long cycle = _clock.CycleAt(now), start = _clock.CycleFrom(departure), multicast = ++_multicasts;
+        bool entered = false;
+        foreach (int destination in destinations)
+        {
+            if (_tree is null || destination == packet.Source)
+            {
+                Send(packet, destination, now, departure);
+                continue;
+            }
+
+            // The copy branches off after the last channel that an earlier destination's route has taken.
+            ReadOnlySpan<ushort> route = _routes.Between(packet.Source, destination);
+            int shared = route.Length;
+            while (shared > 0 && _tree[route[shared - 1]].Multicast != multicast) shared--;
+            long head = shared == 0 ? start : _tree[route[shared - 1]].Head;
+            foreach (ushort channel in route[shared..])
+            {
+                head = _calendars[channel].Book(head, flits, run, cycle) + _step;
+                _tree[channel] = (multicast, head);
+                if (_routes.IsLink(channel)) _hops++;
+            }
+
+            entered = true;
+            _queued += head - start - (route.Length * _step);
+            _delivery.Deliver(packet, destination, departure, _clock.TimeOf(head + _correction + flits - 1));
+        }
+
+        if (entered) _flits += flits;
+    }
+
+    public override long Lookahead(long sendDelay) => sendDelay + _clock.TimeOf(LoopbackCycles);
+
+    public override void Report(StatGroup stats, long now)
+    {
+        long cycles = _clock.CycleAt(now);
+        _delivery.Report(stats, _clock.TimeOf(_queued));
+        stats.Add(NetworkStatistics.Flits, _flits);
+        stats.Add(NetworkStatistics.Hops, _hops);
+        stats.AddRatio(NetworkStatistics.LinkUse, 0, 0);
+        foreach (Link link in _topology.Links)
+        {
+            long busy = _calendars[link.Id].Busy;
+            stats.AddRatio(NetworkStatistics.LinkUse, busy, cycles);
+            stats.Item("links", $"{_topology.NameOf(link.From)}->{_topology.NameOf(link.To)}")
+                .AddRatio(NetworkStatistics.Use, busy, cycles);
+        }
+
+        for (int node = 0; _routes.Ports > 0 && node < _nodes; node++)
+        {
+            StatGroup ports = stats.Item("ports");
+            ports.AddRatio(NetworkStatistics.InjectionUse, _calendars[_routes.Injection(node)].Busy, cycles);
+            ports.AddRatio(NetworkStatistics.EjectionUse, _calendars[_routes.Ejection(node)].Busy, cycles);
+        }
+    }
+
+    // Division by a reciprocal, exact while size times width is below 2^40. An empty packet still has a head.
+    private int FlitsOf(in Packet packet) => Math.Max(1, (int)(((ulong)(packet.Bytes + _width - 1) * _widthReciprocal) >> 40));
+}
