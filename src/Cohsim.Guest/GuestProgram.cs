@@ -22,6 +22,9 @@ public sealed record GuestProgram(string Name, ReadOnlyMemory<byte> Image)
 
     public Stream Input { get; init; } = Stream.Null;
 
+    /// <summary>Whether a person types the input, so that the guest gets each line as it comes.</summary>
+    public bool InputIsTerminal { get; init; }
+
     public Stream Output { get; init; } = Stream.Null;
 
     public Stream Error { get; init; } = Stream.Null;
