@@ -56,8 +56,14 @@ internal enum Errno
     /// <summary>Never seen by the guest: after the signal's handler the call starts again if SA_RESTART, else is EINTR.</summary>
     ERESTARTSYS = 512,
 
+    /// <summary>Never seen by the guest: the call starts again after the signal's handler.</summary>
+    ERESTARTNOINTR = 513,
+
     /// <summary>Never seen by the guest: EINTR if a signal's handler runs, else the call starts again.</summary>
     ERESTARTNOHAND = 514,
+
+    /// <summary>Never seen by the guest: the call has no result, because it replaced the registers or ended the thread.</summary>
+    ENORESULT = 600,
 }
 
 internal static class ErrnoResults

@@ -98,6 +98,9 @@ internal abstract class SystemCall
         ArrayPool<byte>.Shared.Return(bytes);
     }
 
+    /// <summary>Writes a struct that is all 64-bit words; EFAULT if it cannot.</summary>
+    public KernelTask WriteWords(ulong address, ReadOnlySpan<long> words) => Write(address, MemoryMarshal.AsBytes(words).ToArray());
+
     /// <summary>A C string without its terminator, cut short after <paramref name="limit"/> bytes; EFAULT if it cannot be read.</summary>
     public async KernelTask<byte[]> ReadString(ulong address, int limit)
     {

@@ -15,5 +15,11 @@ internal sealed class SystemCallTable
     /// <param name="handler">One that never waits need not be <c>async</c>: a <c>long</c> converts to its task.</param>
     public void Add(string name, SystemCallHandler handler) => _handlers.Add(name, handler);
 
+    /// <summary>Replaces a call's handler, if it has one, with another that uses it.</summary>
+    public void Wrap(string name, Func<SystemCallHandler, SystemCallHandler> wrap)
+    {
+        if (Find(name) is { } inner) _handlers[name] = wrap(inner);
+    }
+
     public SystemCallHandler? Find(string name) => _handlers.GetValueOrDefault(name);
 }

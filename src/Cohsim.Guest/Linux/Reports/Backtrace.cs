@@ -1,0 +1,34 @@
+using System.Runtime.InteropServices;
+using Cohsim.Guest.Linux.Threads;
+
+namespace Cohsim.Guest.Linux.Reports;
+
+/// <summary>
+/// Finds a thread's likely callers. Optimised code keeps no frame pointers, so this takes the words near the top of the
+/// stack that point just after a call; one may be left over from a call that has returned.
+/// </summary>
+internal sealed class Backtrace(GuestProcess process, Symbols symbols)
+{
+    private const int StackBytes = 2048, MostCallers = 6;
+
+    /// <summary>Reads the stack of the calling thread, through its processor.</summary>
+    /// <returns>A line to add to the thread's description, or nothing.</returns>
+    public async KernelTask<string> Describe(GuestThread thread)
+    {
+        byte[] stack = new byte[StackBytes];
+        int length = await thread.Call.TryRead(process.Abi.StackPointer(thread.Hart), stack);
+        ulong[] words = [process.Abi.ReturnAddress(thread.Hart), .. MemoryMarshal.Cast<byte, ulong>(stack.AsSpan(0, length))];
+        List<string> callers = [];
+        foreach (ulong word in words)
+        {
+            if (callers.Count == MostCallers) break;
+            if (process.Memory.Mappings.At(word)?.Rights.HasFlag(PageRights.Execute) != true) continue;
+            if (await thread.Call.TryReadWord(word - sizeof(uint)) is not { } code || !process.Abi.EndsWithCall(code)) continue;
+
+            // A call that never returns may be its function's last instruction, so name the call and not what follows.
+            if (symbols.Name(word - 1)?.Split('+')[0] is { } name && !callers.Contains(name)) callers.Add(name);
+        }
+
+        return callers.Count == 0 ? "" : $"\n    likely callers: {string.Join(", ", callers)}";
+    }
+}
