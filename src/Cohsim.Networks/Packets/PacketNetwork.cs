@@ -23,7 +23,7 @@ internal sealed class PacketNetwork : Network
 
     private readonly Topology _topology;
     private readonly Routes _routes;
-    private readonly Calendar[] _calendars;
+    private readonly Calendars _calendars;
     private readonly Delivery _delivery;
     private readonly Clock _clock;
     private readonly int _nodes, _step, _correction, _width;
@@ -42,14 +42,13 @@ internal sealed class PacketNetwork : Network
         _width = fabric.LinkWidth;
         _widthReciprocal = (1UL << 40) / (ulong)_width + 1;
         _routes = new Routes(topology, nodes, fabric.SinglePort);
-        _calendars = new Calendar[_routes.Channels];
-        for (int channel = 0; channel < _calendars.Length; channel++) _calendars[channel] = new Calendar();
         if (fabric.SharesTree) _tree = new (long, long)[_routes.Channels];
 
         // Every channel counts as a link and a router, which keeps the loop uniform and moves each calendar by a constant.
         // In truth ports take no time, and a route has one router more than links, or one fewer between mere end points.
         _step = fabric.RouterLatency + fabric.LinkLatency;
         _correction = (topology.IsDirect ? fabric.RouterLatency : -fabric.RouterLatency) - (_routes.Ports * _step);
+        _calendars = new Calendars(_routes.Channels, _step);
     }
 
     public override void Send(in Packet packet, int destination, long now, long departure)
@@ -66,11 +65,7 @@ internal sealed class PacketNetwork : Network
         _flits += flits;
         _hops += route.Length - _routes.Ports;
 
-        Calendar[] calendars = _calendars;
-        ulong run = Calendar.Run(flits);
-        long cycle = _clock.CycleAt(now), head = start;
-        foreach (ushort channel in route) head = calendars[channel].Book(head, flits, run, cycle) + _step;
-
+        long head = _calendars.Book(route, start, flits, _clock.CycleAt(now));
         _queued += head - start - (route.Length * _step);
         _delivery.Deliver(packet, destination, departure, _clock.TimeOf(head + _correction + flits - 1));
     }
@@ -78,7 +73,6 @@ internal sealed class PacketNetwork : Network
     public override void Multicast(in Packet packet, ReadOnlySpan<int> destinations, long now, long departure)
     {
         int flits = FlitsOf(packet);
-        ulong run = Calendar.Run(flits);
         long cycle = _clock.CycleAt(now), start = _clock.CycleFrom(departure), multicast = ++_multicasts;
         bool entered = false;
         foreach (int destination in destinations)
@@ -96,7 +90,7 @@ internal sealed class PacketNetwork : Network
             long head = shared == 0 ? start : _tree[route[shared - 1]].Head;
             foreach (ushort channel in route[shared..])
             {
-                head = _calendars[channel].Book(head, flits, run, cycle) + _step;
+                head = _calendars.Book([channel], head, flits, cycle);
                 _tree[channel] = (multicast, head);
                 if (_routes.IsLink(channel)) _hops++;
             }
@@ -120,7 +114,7 @@ internal sealed class PacketNetwork : Network
         stats.AddRatio(NetworkStatistics.LinkUse, 0, 0);
         foreach (Link link in _topology.Links)
         {
-            long busy = _calendars[link.Id].Busy;
+            long busy = _calendars.Busy(link.Id);
             stats.AddRatio(NetworkStatistics.LinkUse, busy, cycles);
             stats.Item("links", $"{_topology.NameOf(link.From)}->{_topology.NameOf(link.To)}")
                 .AddRatio(NetworkStatistics.Use, busy, cycles);
@@ -129,8 +123,8 @@ internal sealed class PacketNetwork : Network
         for (int node = 0; _routes.Ports > 0 && node < _nodes; node++)
         {
             StatGroup ports = stats.Item("ports");
-            ports.AddRatio(NetworkStatistics.InjectionUse, _calendars[_routes.Injection(node)].Busy, cycles);
-            ports.AddRatio(NetworkStatistics.EjectionUse, _calendars[_routes.Ejection(node)].Busy, cycles);
+            ports.AddRatio(NetworkStatistics.InjectionUse, _calendars.Busy(_routes.Injection(node)), cycles);
+            ports.AddRatio(NetworkStatistics.EjectionUse, _calendars.Busy(_routes.Ejection(node)), cycles);
         }
     }
 

@@ -66,10 +66,10 @@ public class ContentionTests
         Gen<(int, int, int)> booking = Gen.Select(
             Gen.Frequency((60, Gen.Int[0, 3]), (1, Gen.Int[0, 3000])),
             Gen.Frequency((6, Gen.Int[0, 20]), (2, Gen.Int[0, 600]), (1, Gen.Int[0, 5000])),
-            Gen.Frequency((10, Gen.OneOfConst(1, 5)), (1, Gen.Int[1, 200])));
+            Gen.Frequency((10, Gen.OneOfConst(1, 5)), (4, Gen.Int[1, 17]), (1, Gen.Int[1, 200])));
         Gen.Select(Gen.Long[0, 1L << 45], booking.Array[1, 500]).Sample((now, bookings) =>
         {
-            var calendar = new Calendar();
+            var calendar = new Calendars(channels: 1, step: 0);
             HashSet<long> taken = [];
             foreach ((int passed, int ahead, int length) in bookings)
             {
@@ -77,10 +77,10 @@ public class ContentionTests
                 long end = now + ahead;
                 for (int free = 0; free < length; end++) free = taken.Contains(end) ? 0 : free + 1;
                 for (long cycle = end - length; cycle < end; cycle++) taken.Add(cycle);
-                Assert.Equal(end - length, calendar.Book(now + ahead, length, Calendar.Run(length), now));
+                Assert.Equal(end - length, calendar.Book([0], now + ahead, length, now));
             }
 
-            Assert.Equal(taken.Count, calendar.Busy);
+            Assert.Equal(taken.Count, calendar.Busy(0));
         }, iter: 300);
     }
 
