@@ -1,0 +1,47 @@
+namespace Cohsim.Bench;
+
+/// <summary>A part of the table that can be chosen.</summary>
+internal enum Row
+{
+    Stencil,
+    Scatter,
+    Flit,
+    Net,
+    Scale,
+    Startup,
+}
+
+/// <summary>A peer's recorded time for some work, and how many times faster Cohsim should be.</summary>
+/// <param name="Work">The guest command, or the BookSim keys.</param>
+/// <param name="PeerYards">The peer's time.</param>
+/// <param name="First">The ratio that a part must reach when first built.</param>
+/// <param name="Target">The ratio at which tuning ends.</param>
+internal sealed record Goal(string Work, int PeerYards, int First, int Target);
+
+/// <summary>The peers' figures: gem5 24.0.0.1 and BookSim 2 (28f43299), timed on an AMD EPYC where a yard was 0.55 s.</summary>
+internal static class Goals
+{
+    public const long ScaleUpdates = 8_192_000, ScalePeakBytes = 1_500_000_000;
+    public const int StartUpYards = 1;
+
+    /// <summary>How far our instruction and miss counts may lie from gem5's.</summary>
+    public const double CountTolerance = 0.10;
+
+    /// <summary>Against gem5's simple network, with its instructions and its L1D misses, upgrades included.</summary>
+    public static readonly (Row Row, Goal Goal, long Instructions, long Misses)[] Packet =
+    [
+        (Row.Stencil, new("stencil 16 514 100", 1660, 60, 250), 370_000_000, 7_200_000),
+        (Row.Scatter, new("scatter 16 65536 500000", 660, 30, 100), 152_000_000, 7_600_000),
+    ];
+
+    /// <summary>Against gem5 with Garnet.</summary>
+    public static readonly Goal[] Flit = [new("stencil 16 514 100", 3140, 30, 100), new("scatter 16 65536 500000", 1580, 20, 60)];
+
+    /// <summary>Against BookSim, on an 8 by 8 mesh with uniform traffic unless the keys say otherwise.</summary>
+    public static readonly Goal[] Net =
+    [
+        new("injection_rate=0.02 sample_period=200000", 27, 8, 20),
+        new("injection_rate=0.26 sample_period=40000", 43, 8, 20),
+        new("k=32 injection_rate=0.05 sample_period=3000", 65, 8, 20),
+    ];
+}

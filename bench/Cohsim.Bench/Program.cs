@@ -1,0 +1,52 @@
+using System.CommandLine;
+using Cohsim.Bench;
+
+const int BadArguments = 64, Failed = 1;
+
+var rows = new Option<Row[]>("--rows")
+{
+    Description = "The rows to measure",
+    AllowMultipleArgumentsPerToken = true,
+    DefaultValueFactory = _ => Enum.GetValues<Row>(),
+};
+var cohsim = new Option<FileInfo>("--cohsim")
+{
+    Description = "The cohsim or cohsim.dll to time, instead of a Release build of this checkout",
+}.AcceptExistingOnly();
+Option<int> repeats = Count("--repeats", 3, "Runs of each row, of which the median counts");
+Option<int> yardRuns = Count("--yard-runs", 10, "Runs of QEMU, whose mean is the yard");
+
+var command = new RootCommand("Measures Cohsim's speed against its goals. Run it on an idle machine.")
+{
+    rows, repeats, yardRuns, cohsim,
+};
+command.SetAction(given =>
+{
+    try
+    {
+        using var rig = new Rig(given.GetValue(cohsim)?.FullName, given.GetValue(repeats), Console.Error);
+        new SpeedReport(rig, given.GetRequiredValue(rows), given.GetValue(yardRuns), Console.Out).Print();
+        return 0;
+    }
+    catch (BenchException problem)
+    {
+        Console.Error.WriteLine($"bench: {problem.Message}");
+        return Failed;
+    }
+});
+
+ParseResult parsed = command.Parse(args);
+int status = parsed.Invoke(new InvocationConfiguration { ProcessTerminationTimeout = null });
+return parsed.Errors.Count > 0 ? BadArguments : status;
+
+static Option<int> Count(string name, int @default, string description) => new(name)
+{
+    Description = description,
+    DefaultValueFactory = _ => @default,
+    CustomParser = given =>
+    {
+        string text = given.Tokens[0].Value;
+        if (!int.TryParse(text, out int count) || count < 1) given.AddError($"{name} cannot be '{text}'; give a whole number from 1 up.");
+        return count;
+    },
+};

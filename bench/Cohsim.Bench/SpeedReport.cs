@@ -1,0 +1,93 @@
+namespace Cohsim.Bench;
+
+/// <summary>Measures the chosen rows, and prints each table as soon as it is complete.</summary>
+internal sealed class SpeedReport(Rig rig, IReadOnlyCollection<Row> rows, int yardRuns, TextWriter output)
+{
+    private const string NotBuilt = "not built";
+
+    private static readonly string[] L1dMisses = ["readMisses", "writeMisses", "upgrades"];
+
+    private double? _yard;
+
+    private double Yard => _yard ??= rig.MeasureYard(yardRuns);
+
+    public void Print()
+    {
+        if (rows.Any(row => row is not (Row.Flit or Row.Net))) rig.Prepare();
+        if (rows.Any(row => row is Row.Stencil or Row.Scatter or Row.Startup))
+            output.WriteLine($"One yard is {Yard:F3} s here. Ratios to peers are estimates by way of the yard, good to about 20%.");
+        PrintPrograms();
+        if (rows.Contains(Row.Net)) PrintNetworks();
+        if (rows.Contains(Row.Scale)) PrintScale();
+        if (rows.Contains(Row.Startup)) PrintStartUp();
+    }
+
+    private static string Verdict(string goal, bool reached) => $"{goal}: {(reached ? "reached" : "missed")}";
+
+    private static string Beside(long ours, long theirs)
+    {
+        double excess = ((double)ours / theirs) - 1;
+        return $"{ours / 1e6:F1} M / {theirs / 1e6:F1} M ({excess:+0.0%;-0.0%}{(Math.Abs(excess) > Goals.CountTolerance ? ", too far" : "")})";
+    }
+
+    private void PrintPrograms()
+    {
+        var table = new Table(
+            "Programs, against gem5", "Program", "Model", "Instructions, ours / gem5", "L1D misses, ours / gem5", "Seconds",
+            "Yards", "gem5, yards", "Ratio", "First", "Target");
+        foreach ((_, Goal goal, long instructions, long misses) in Goals.Packet.Where(entry => rows.Contains(entry.Row)))
+        {
+            Measurement run = rig.Simulate(goal.Work, "network.model=packet");
+            double yards = run.Seconds / Yard, ratio = goal.PeerYards / yards;
+            table.Add(
+                goal.Work, "packet", Beside(run.Count("instructions"), instructions),
+                Beside(L1dMisses.Sum(name => run.Count("l1d", name)), misses), $"{run.Seconds:F2}", $"{yards:F2}",
+                $"{goal.PeerYards}", $"{ratio:F1}×", Verdict($"{goal.First}×", ratio >= goal.First),
+                Verdict($"{goal.Target}×", ratio >= goal.Target));
+        }
+
+        foreach (Goal goal in rows.Contains(Row.Flit) ? Goals.Flit : [])
+            table.Add(goal.Work, "flit", "", "", "", "", $"{goal.PeerYards}", NotBuilt, $"{goal.First}×", $"{goal.Target}×");
+        table.Print(output);
+    }
+
+    private void PrintNetworks()
+    {
+        var table = new Table("Networks, against BookSim", "Keys", "BookSim, yards", "Ratio", "First", "Target");
+        foreach (Goal goal in Goals.Net) table.Add(goal.Work, $"{goal.PeerYards}", NotBuilt, $"{goal.First}×", $"{goal.Target}×");
+        table.Print(output);
+    }
+
+    private void PrintScale()
+    {
+        var table = new Table(
+            "Scale", "Program", "Cores", "Seconds", "Messages", "Hops", "ns per message", "ns per message and hop", "Peak", "Target");
+        double? perHopAt16 = null;
+        foreach (int cores in (int[])[16, 1024])
+        {
+            string work = $"scatter {cores} 65536 {Goals.ScaleUpdates / cores}";
+            Measurement run = rig.Simulate(work, $"cores={cores}");
+            long messages = run.Count("network", "messages"), hops = run.Count("network", "hops");
+            double perHop = run.Seconds * 1e9 / hops;
+            string verdict = perHopAt16 is null
+                ? ""
+                : Verdict("no slower per hop", perHop <= perHopAt16) + "; " +
+                    Verdict($"under {Goals.ScalePeakBytes / 1e9} GB", run.PeakBytes < Goals.ScalePeakBytes);
+            perHopAt16 ??= perHop;
+            table.Add(
+                work, $"{cores}", $"{run.Seconds:F2}", $"{messages / 1e6:F1} M", $"{hops / 1e6:F1} M",
+                $"{run.Seconds * 1e9 / messages:F0}", $"{perHop:F1}", $"{run.PeakBytes / 1e6:F0} MB", verdict);
+        }
+
+        table.Print(output);
+    }
+
+    private void PrintStartUp()
+    {
+        const string Work = "stencil 1 4 1";
+        double seconds = rig.Simulate(Work).Seconds, yards = seconds / Yard;
+        var table = new Table("Start-up", "Program", "Seconds", "Yards", "Target");
+        table.Add(Work, $"{seconds:F2}", $"{yards:F2}", Verdict($"under {Goals.StartUpYards} yard", yards < Goals.StartUpYards));
+        table.Print(output);
+    }
+}
