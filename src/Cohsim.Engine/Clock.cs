@@ -1,21 +1,14 @@
 namespace Cohsim.Engine;
 
 /// <summary>A clock domain. Time is a count of picoseconds, and cycle n begins at n periods.</summary>
-internal readonly struct Clock
+/// <param name="period">Picoseconds per cycle.</param>
+internal readonly struct Clock(long period)
 {
     public const long PicosecondsPerSecond = 1_000_000_000_000;
 
-    private readonly ulong _reciprocal;
+    private readonly Divisor _period = new(period);
 
-    /// <param name="period">Picoseconds per cycle, at least 2.</param>
-    public Clock(long period)
-    {
-        ArgumentOutOfRangeException.ThrowIfLessThan(period, 2);
-        Period = period;
-        _reciprocal = ulong.MaxValue / (ulong)period;
-    }
-
-    public long Period { get; }
+    public long Period => _period.Value;
 
     /// <summary>The clock whose period is the whole number of picoseconds nearest to the frequency's.</summary>
     public static Clock FromHertz(long hertz) => new((PicosecondsPerSecond + (hertz / 2)) / hertz);
@@ -23,12 +16,7 @@ internal readonly struct Clock
     public long TimeOf(long cycle) => cycle * Period;
 
     /// <summary>The cycle in progress at a time.</summary>
-    public long CycleAt(long time)
-    {
-        // A 64-bit division would cost as much as the rest of an event. The estimate is at most one short.
-        long estimate = (long)Math.BigMul((ulong)time, _reciprocal, out _);
-        return estimate + (time - (estimate * Period) >= Period ? 1 : 0);
-    }
+    public long CycleAt(long time) => _period.Quotient(time);
 
     /// <summary>The first cycle that begins at or after a time.</summary>
     public long CycleFrom(long time) => CycleAt(time + Period - 1);

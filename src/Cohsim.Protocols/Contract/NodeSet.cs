@@ -1,0 +1,65 @@
+using System.Numerics;
+
+namespace Cohsim.Protocols;
+
+/// <summary>A set of caches, in storage that the host sizes to its machine.</summary>
+public readonly ref struct NodeSet
+{
+    private readonly Span<ulong> _words;
+    private readonly int _nodes;
+
+    internal NodeSet(Span<ulong> words, int nodes)
+    {
+        _words = words;
+        _nodes = nodes;
+    }
+
+    public int Count
+    {
+        get
+        {
+            int count = 0;
+            foreach (ulong word in _words) count += BitOperations.PopCount(word);
+            return count;
+        }
+    }
+
+    public bool Contains(NodeId node) => (_words[node.Index >> 6] & (1UL << node.Index)) != 0;
+
+    public void Add(NodeId node) => _words[node.Index >> 6] |= 1UL << node.Index;
+
+    public void Remove(NodeId node) => _words[node.Index >> 6] &= ~(1UL << node.Index);
+
+    /// <summary>Adds all that share a group with a node, where each group is <paramref name="size"/> consecutive caches.</summary>
+    public void AddGroupOf(NodeId node, int size)
+    {
+        int first = node.Index / size * size;
+        for (int index = first; index < Math.Min(first + size, _nodes); index++) Add(new(index));
+    }
+
+    public void AddAll()
+    {
+        _words.Fill(ulong.MaxValue);
+        _words[^1] >>= -_nodes & 63;
+    }
+
+    public void Clear()
+    {
+        foreach (ref ulong word in _words) word = 0;
+    }
+
+    internal static int WordsFor(int nodes) => (nodes + 63) / 64;
+
+    /// <summary>Lists the members in rising order.</summary>
+    internal Span<int> CopyTo(Span<int> indices)
+    {
+        int count = 0;
+        for (int at = 0; at < _words.Length; at++)
+        {
+            for (ulong word = _words[at]; word != 0; word &= word - 1)
+                indices[count++] = (at * 64) + BitOperations.TrailingZeroCount(word);
+        }
+
+        return indices[..count];
+    }
+}

@@ -1,0 +1,34 @@
+using Cohsim.Engine;
+
+namespace Cohsim.Protocols;
+
+/// <summary>What a protocol sends, and what it needs from the network.</summary>
+/// <param name="VirtualNetworks">
+/// Their names; at most seven. A stalled message holds up later ones only for its own line on its own virtual network.
+/// </param>
+/// <param name="Messages">One for each value of the protocol's enum of message kinds, in order.</param>
+public sealed record ProtocolTraits(IReadOnlyList<string> VirtualNetworks, IReadOnlyList<MessageKind> Messages)
+{
+    /// <summary>The order that the protocol needs within each virtual network.</summary>
+    public MessageOrder Order { get; init; }
+
+    /// <summary>Whether caches, and not only homes, send messages with the role <see cref="MessageRole.Intervention"/>.</summary>
+    public bool CachesIntervene { get; init; }
+}
+
+/// <param name="Name">As shown in logs and errors.</param>
+/// <param name="VirtualNetwork">An index into <see cref="ProtocolTraits.VirtualNetworks"/>.</param>
+/// <param name="Role">What the receiver must be prepared for.</param>
+public sealed record MessageKind(string Name, int VirtualNetwork, MessageRole Role = MessageRole.Other);
+
+public enum MessageRole
+{
+    /// <summary>Needs no room at a home, and disturbs no copy but the one that a cache is waiting for.</summary>
+    Other,
+
+    /// <summary>May take a line's entry out of its idle state, so a finite home makes room first.</summary>
+    Request,
+
+    /// <summary>May take away, downgrade or change a copy that a core is using.</summary>
+    Intervention,
+}

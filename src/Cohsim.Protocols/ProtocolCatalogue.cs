@@ -1,0 +1,14 @@
+using Cohsim.Protocols.Directories;
+
+namespace Cohsim.Protocols;
+
+/// <summary>The protocols that ship with Cohsim.</summary>
+internal static class ProtocolCatalogue
+{
+    public static IReadOnlyList<Protocol> All { get; } =
+    [
+        DirectoryProtocol.Msi,
+        DirectoryProtocol.Mesi,
+        DirectoryProtocol.Moesi,
+    ];
+}
