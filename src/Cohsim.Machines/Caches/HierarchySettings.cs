@@ -1,0 +1,60 @@
+using Cohsim.Engine;
+
+namespace Cohsim.Machines.Caches;
+
+/// <summary>The caches of one tile.</summary>
+internal sealed class HierarchySettings
+{
+    private static readonly Setting<long> L1ISize = Setting.Size("l1i.size", "32KB", "16B", "64MB", "Capacity of each instruction cache.");
+    private static readonly ShapeSettings L1IShape = new("l1i", "the instruction cache", ways: 4);
+    private static readonly Setting<long> L1DSize = Setting.Size("l1d.size", "32KB", "16B", "64MB", "Capacity of each data cache.");
+    private static readonly ShapeSettings L1DShape = new("l1d", "the data cache", ways: 4);
+
+    private static readonly Setting<Duration> L1DLatency = Setting.Duration(
+        "l1d.latency", "1", 1, 1000, "Time of a load or store that hits, the instruction's own cycle included.");
+
+    private static readonly Setting<long> L2Size = Setting.Size("l2.size", "512KB", "0B", "128MB", "Capacity of each tile's L2; 0 for none.");
+    private static readonly ShapeSettings L2Shape = new("l2", "the L2", ways: 8);
+
+    private static readonly Setting<bool> L2Shared = Setting.Flag(
+        "l2.shared", true, "Whether each L2 caches the lines whose home is its tile, for all cores, or is private to its core.");
+
+    private static readonly Setting<bool> L2Inclusive = Setting.Flag(
+        "l2.inclusive", true, "Whether a line that leaves the L2 must leave the L1 caches too.");
+
+    private static readonly Setting<Duration> L2Latency = Setting.Duration("l2.latency", "6", 0, 10_000, "Time to read a line of the L2.");
+
+    public HierarchySettings(MachineSettings machine)
+    {
+        L1I = L1IShape.FromBytes(machine, L1ISize);
+        L1D = L1DShape.FromBytes(machine, L1DSize);
+        HitCycles = machine.Cycles(L1DLatency);
+        if (machine.Values.Get(L2Size) == 0) return;
+
+        CacheShape l2 = L2Shape.FromBytes(machine, L2Size);
+        if (machine.Values.Get(L2Shared)) SharedL2 = l2;
+        else PrivateL2 = l2;
+        Inclusive = machine.Values.Get(L2Inclusive);
+        L2Cycles = machine.Cycles(L2Latency);
+    }
+
+    public static IReadOnlyList<Setting> All =>
+    [
+        L1ISize, L1IShape.Ways, L1IShape.Policy, L1DSize, L1DShape.Ways, L1DShape.Policy, L1DLatency,
+        L2Size, L2Shape.Ways, L2Shape.Policy, L2Shared, L2Inclusive, L2Latency,
+    ];
+
+    public CacheShape L1I { get; }
+
+    public CacheShape L1D { get; }
+
+    public CacheShape? SharedL2 { get; }
+
+    public CacheShape? PrivateL2 { get; }
+
+    public bool Inclusive { get; }
+
+    public int HitCycles { get; }
+
+    public int L2Cycles { get; }
+}

@@ -1,0 +1,146 @@
+using Cohsim.Machines.Coherence;
+using Cohsim.Protocols;
+
+namespace Cohsim.Machines.Caches;
+
+/// <summary>What a node keeps about one of its lines, beside the protocol's state and the data.</summary>
+internal struct Frame
+{
+    public int L1D, L1I, L2;
+    public StallQueue Stalled;
+    public Permission Permission;
+    public bool Absent;
+
+    /// <summary>Written since it came into the data cache, or since another node last took its data.</summary>
+    public bool Written;
+
+    /// <summary>In no cache any more, and holding a write-back buffer.</summary>
+    public bool Leaving;
+
+    /// <summary>Leaving, but the protocol put the eviction off.</summary>
+    public bool EvictionDue;
+
+    public readonly bool InL1 => (L1D & L1I) != TagArray.NoSlot;
+
+    public readonly bool InAnyCache => (L1D & L1I & L2) != TagArray.NoSlot;
+}
+
+/// <summary>
+/// Decides which of a node's private caches hold which lines. The node has one copy of each line's bytes, and its
+/// caches are tags that point at it, so they agree with one another by construction. A line leaves the node when the
+/// last tag lets go.
+/// </summary>
+internal sealed class PrivateCaches(HierarchySettings hierarchy, long seed, int tile, LineTable lines, CacheController controller)
+{
+    private readonly TagArray? _l2 = hierarchy.PrivateL2 is { } shape ? new(shape, seed, tile) : null;
+    private readonly bool _inclusive = hierarchy.Inclusive;
+
+    public TagArray L1I { get; } = new(hierarchy.L1I, seed, tile);
+
+    public TagArray L1D { get; } = new(hierarchy.L1D, seed, tile);
+
+    public bool HasL2 => _l2 is not null;
+
+    /// <summary>Written lines that the data cache evicted to the private L2.</summary>
+    public long WritebacksToL2 { get; private set; }
+
+    /// <summary>Gives a line its slots on the way to the core, evicting others.</summary>
+    /// <returns>False if that needs a write-back buffer and none is free; calling again carries on.</returns>
+    public bool Place(int row, bool code, long cycle) =>
+        _l2 is null ? PlaceInL1(row, code, cycle)
+        : _inclusive ? PlaceInL2(_l2, row, cycle) && PlaceInL1(row, code, cycle)
+        : PlaceInL1(row, code, cycle) && PlaceInL2(_l2, row, cycle);
+
+    public void RemoveEverywhere(ref Frame frame)
+    {
+        RemoveFromL1D(ref frame);
+        RemoveFromL1I(ref frame);
+        if (frame.L2 != TagArray.NoSlot) _l2!.Empty(frame.L2);
+        frame.L2 = TagArray.NoSlot;
+    }
+
+    public void RemoveFromL1I(ref Frame frame)
+    {
+        if (frame.L1I == TagArray.NoSlot) return;
+        controller.Client.CodeSlotChanged(frame.L1I);
+        L1I.Empty(frame.L1I);
+        frame.L1I = TagArray.NoSlot;
+    }
+
+    private void RemoveFromL1D(ref Frame frame)
+    {
+        if (frame.L1D == TagArray.NoSlot) return;
+        controller.Client.DataSlotChanged(frame.L1D);
+        L1D.Empty(frame.L1D);
+        frame.L1D = TagArray.NoSlot;
+    }
+
+    private ref Frame FrameOf(int row) => ref lines.Field<Frame>(row, LineTable.FirstField);
+
+    private bool PlaceInL1(int row, bool code, long cycle)
+    {
+        ref Frame frame = ref FrameOf(row);
+        ref int place = ref code ? ref frame.L1I : ref frame.L1D;
+        TagArray tags = code ? L1I : L1D;
+        if (place != TagArray.NoSlot)
+        {
+            tags.Used[place] = cycle;
+            return true;
+        }
+
+        int slot = tags.SlotFor(lines.LineOf(row)), victim = tags[slot];
+        if (victim != LineTable.None)
+        {
+            if (!controller.HasWritebackBuffer) return false;
+            if (code) RemoveFromL1I(ref FrameOf(victim));
+            else RemoveFromL1D(ref FrameOf(victim));
+        }
+
+        tags.Fill(place = slot, row, cycle);
+
+        // Stores to code must be noticed, so the core loses its right to make them unseen.
+        if (code && frame.L1D != TagArray.NoSlot) controller.Client.DataSlotChanged(frame.L1D);
+        if (victim == LineTable.None) return true;
+
+        ref Frame evicted = ref FrameOf(victim);
+        if (_l2 is not null && !code && WriteBackToL2(ref evicted)) PlaceInL2(_l2, victim, cycle);
+        else if (!evicted.InAnyCache) controller.Evict(victim);
+        return true;
+    }
+
+    private bool PlaceInL2(TagArray l2, int row, long cycle)
+    {
+        ref Frame frame = ref FrameOf(row);
+        if (frame.L2 != TagArray.NoSlot)
+        {
+            l2.Used[frame.L2] = cycle;
+            return true;
+        }
+
+        int slot = l2.SlotFor(lines.LineOf(row)), victim = l2[slot];
+        if (victim != LineTable.None)
+        {
+            if (!controller.HasWritebackBuffer) return false;
+            ref Frame evicted = ref FrameOf(victim);
+            evicted.L2 = TagArray.NoSlot;
+            if (_inclusive)
+            {
+                WriteBackToL2(ref evicted);
+                RemoveEverywhere(ref evicted);
+            }
+
+            if (!evicted.InAnyCache) controller.Evict(victim);
+        }
+
+        l2.Fill(frame.L2 = slot, row, cycle);
+        return true;
+    }
+
+    private bool WriteBackToL2(ref Frame frame)
+    {
+        if (!frame.Written) return false;
+        frame.Written = false;
+        WritebacksToL2++;
+        return true;
+    }
+}

@@ -1,0 +1,128 @@
+using System.Diagnostics.CodeAnalysis;
+using Cohsim.Engine;
+using Cohsim.Machines.Caches;
+using Cohsim.Protocols;
+
+namespace Cohsim.Machines.Coherence;
+
+/// <summary>The messages that wait for one line, oldest first.</summary>
+internal struct StallQueue
+{
+    public int First, Last;
+
+    /// <summary>A bit for each virtual network that may have a message here.</summary>
+    public byte Classes;
+
+    public readonly bool Any => First != MessagePool.None;
+}
+
+/// <summary>
+/// What caches and homes have in common: they run a protocol's rules on a table of lines, and keep the messages that
+/// the rules put off.
+/// </summary>
+internal abstract class Controller(MemorySystem system, Component self, LineTable lines)
+{
+    public LineTable Lines { get; } = lines;
+
+    public Component Self { get; } = self;
+
+    protected MemorySystem System { get; } = system;
+
+    protected Fabric Fabric { get; } = system.Fabric;
+
+    protected MessagePool Pool { get; } = system.Fabric.Pool;
+
+    protected EventQueue Events { get; } = system.Events;
+
+    /// <summary>The row that a rule is running on.</summary>
+    protected int Row { get; private set; }
+
+    /// <summary>The message that the rule is handling, if any.</summary>
+    protected int Incoming { get; private set; }
+
+    /// <summary>Whether the rule put its event off.</summary>
+    protected bool Stalled { get; set; }
+
+    protected int StalledMessages { get; private set; }
+
+    /// <summary>The protocol's state of a row, in words.</summary>
+    public abstract string StateOf(int row);
+
+    /// <summary>Runs the rule for a message, or returns false to have it wait.</summary>
+    protected abstract bool Handle(int row, int message);
+
+    /// <summary>What the rule at hand is reacting to, when that is no message.</summary>
+    protected abstract string DescribeOwnEvent();
+
+    protected void BeginRule(int row, int message) => (Row, Incoming, Stalled) = (row, message, false);
+
+    /// <summary>Handles a new message, unless it must wait; it never passes an older one of its virtual network.</summary>
+    protected void Offer(int row, ref StallQueue queue, int message)
+    {
+        bool behind = queue.Any && (queue.Classes & ClassBit(message)) != 0;
+        if (!behind && Handle(row, message))
+        {
+            Pool.Free(message);
+            return;
+        }
+
+        Pool[message].Next = MessagePool.None;
+        if (queue.Any) Pool[queue.Last].Next = message;
+        else (queue.First, queue.Classes) = (message, 0);
+        queue.Last = message;
+        queue.Classes |= ClassBit(message);
+        StalledMessages++;
+    }
+
+    /// <summary>Handles waiting messages until the oldest of each virtual network is put off again.</summary>
+    protected void Retry(int row, ref StallQueue queue)
+    {
+        byte blocked = 0;
+        int previous = MessagePool.None;
+        for (int message = queue.First; message != MessagePool.None && blocked != queue.Classes;)
+        {
+            byte bit = ClassBit(message);
+            if ((blocked & bit) != 0 || !Handle(row, message))
+            {
+                blocked |= bit;
+                (previous, message) = (message, Pool[message].Next);
+                continue;
+            }
+
+            if (previous == MessagePool.None) queue.First = Pool[message].Next;
+            else Pool[previous].Next = Pool[message].Next;
+            if (queue.Last == message) queue.Last = previous;
+            Pool.Free(message);
+            StalledMessages--;
+            (blocked, previous, message) = (0, MessagePool.None, queue.First);
+        }
+
+        queue.Classes = blocked;
+    }
+
+    protected void CopyIncomingData()
+    {
+        if (Incoming == MessagePool.None || !Pool[Incoming].HasData) Fail("takes data that did not come with");
+        MessagePool.CopyLine(Pool.Data(Incoming), Lines.Data(Row));
+    }
+
+    /// <summary>Starts a message of the protocol about the line at hand.</summary>
+    protected int Compose(NodeId receiver, Message body, NodeId sender)
+    {
+        long line = Lines.LineOf(Row);
+        Component to = receiver.IsHome ? new(Part.Home, System.Addresses.HomeOf(line)) : new(Part.Cache, receiver.Index);
+        return Pool.Add(line, body with { Sender = sender }, Self, to);
+    }
+
+    /// <summary>Ends the run because of what the rule at hand did, or lacks.</summary>
+    [DoesNotReturn]
+    protected void Fail(string fault)
+    {
+        string trigger = Incoming == MessagePool.None
+            ? DescribeOwnEvent()
+            : $"{Fabric.NameOf(Pool[Incoming].Body.Kind)} from {Pool[Incoming].From}";
+        throw System.ProtocolError($"{Self} in state {StateOf(Row)} {fault} {trigger}", Lines.LineOf(Row));
+    }
+
+    private byte ClassBit(int message) => (byte)(1 << Fabric.ClassOf(Pool[message].Body.Kind));
+}

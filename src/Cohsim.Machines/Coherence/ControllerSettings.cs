@@ -1,0 +1,65 @@
+using Cohsim.Engine;
+using Cohsim.Machines.Caches;
+
+namespace Cohsim.Machines.Coherence;
+
+/// <summary>The timing and the buffers of cache and home controllers. Times are picoseconds.</summary>
+internal sealed class ControllerSettings
+{
+    private static readonly Setting<Duration> CacheLatency = Setting.Duration(
+        "cache.latency", "2", 1, 10_000, "Time from a miss or message at a core's caches until what it causes leaves. A private L2 adds its latency.");
+
+    private static readonly Setting<int> WritebackBuffersSetting = Setting.Count(
+        "cache.writeback_buffers", 8, 1, 1024, "Evictions that a core's caches may have under way. A miss that must evict waits for one.");
+
+    private static readonly Setting<Duration> ReservationHoldSetting = Setting.Duration(
+        "cache.reservation_hold", "24", 16, 10_000, "How long a load-reserved keeps its line from others, after the data reaches the core.");
+
+    private static readonly Setting<Duration> HomeLatencySetting = Setting.Duration(
+        "home.latency", "10", 1, 10_000, "Time from a home taking a message until what it causes leaves. Data from a shared L2 adds that latency.");
+
+    private static readonly Setting<Duration> HomeOccupancySetting = Setting.Duration(
+        "home.occupancy", "2", 0, 10_000, "Time after taking one message before a home takes the next.");
+
+    private static readonly Setting<int> MissBuffersSetting = Setting.Count(
+        "home.miss_buffers", 16, 1, 4096, "Reads of memory that a home may have under way.");
+
+    private static readonly Setting<int> Entries = Setting.Count(
+        "directory.entries", 0, 0, 1 << 22, "Lines that each home can track before it recalls one; 0 for no limit but an inclusive shared L2.");
+
+    private static readonly ShapeSettings DirectoryShape = new("directory", "a finite directory", ways: 8);
+
+    public ControllerSettings(MachineSettings machine, HierarchySettings hierarchy)
+    {
+        CacheCycles = machine.Cycles(CacheLatency) + (hierarchy.PrivateL2 is null ? 0 : hierarchy.L2Cycles);
+        WritebackBuffers = machine.Values.Get(WritebackBuffersSetting);
+
+        // The hold begins when the load is performed, which may be a private L2's latency before the core goes on.
+        ReservationHold = machine.Clock.TimeOf(machine.Cycles(ReservationHoldSetting) + CacheCycles + hierarchy.HitCycles);
+        HomeLatency = machine.Time(HomeLatencySetting);
+        HomeOccupancy = machine.Time(HomeOccupancySetting);
+        MissBuffers = machine.Values.Get(MissBuffersSetting);
+        int entries = machine.Values.Get(Entries);
+        Directory = entries == 0 ? null : DirectoryShape.FromSlots(machine, Entries, entries);
+    }
+
+    public static IReadOnlyList<Setting> All =>
+    [
+        CacheLatency, WritebackBuffersSetting, ReservationHoldSetting, HomeLatencySetting, HomeOccupancySetting, MissBuffersSetting,
+        Entries, DirectoryShape.Ways, DirectoryShape.Policy,
+    ];
+
+    public int CacheCycles { get; }
+
+    public int WritebackBuffers { get; }
+
+    public long ReservationHold { get; }
+
+    public long HomeLatency { get; }
+
+    public long HomeOccupancy { get; }
+
+    public int MissBuffers { get; }
+
+    public CacheShape? Directory { get; }
+}

@@ -1,0 +1,154 @@
+using System.Runtime.CompilerServices;
+using Cohsim.Engine;
+using Cohsim.Networks;
+using Cohsim.Protocols;
+
+namespace Cohsim.Machines.Coherence;
+
+/// <summary>Messages of the machine's own, numbered down from the top so that they clash with no protocol's.</summary>
+internal enum OwnKind : byte
+{
+    MemoryRead = 251,
+    MemoryWrite,
+    MemoryData,
+    MemoryAck,
+
+    /// <summary>From a controller to itself, outside the network: look at this line again.</summary>
+    Reminder,
+}
+
+/// <summary>Carries messages between controllers: puts them on the network, counts them, and schedules their arrival.</summary>
+internal sealed class Fabric : IPacketSink
+{
+    public static readonly Setting<long> HeaderSize = Setting.Size(
+        "network.header", "8B", "1B", "256B", "Size of a message without data; one with data adds a line.");
+
+    private static readonly Statistic Messages = new("messages", "messages", "Messages delivered or on their way; a multicast counts once for each receiver.");
+    private static readonly Statistic Bytes = new("bytes", "bytes", "Size of those messages, headers included.");
+
+    private readonly EventQueue _events;
+    private readonly Network _network;
+    private readonly Traffic[] _traffic = new Traffic[256];
+    private readonly string?[] _names = new string?[256];
+    private readonly string[] _classes;
+    private readonly int[] _receivers;
+    private readonly int _headerBytes;
+    private readonly int _lineBytes;
+
+    public Fabric(MachineSettings machine, EventQueue events)
+    {
+        ProtocolTraits traits = machine.Protocol.Traits;
+        _events = events;
+        _network = NetworkSettings.Build(machine.Values, machine.Cores, machine.Clock, traits.Order, this);
+        _headerBytes = (int)machine.Values.Get(HeaderSize);
+        _lineBytes = machine.LineBytes;
+        _receivers = new int[machine.Cores];
+        _classes = [.. traits.VirtualNetworks, "memory"];
+        Pool = new(machine.LineBytes);
+        Interventions = new ArrivalTimes[machine.Cores];
+        for (int tile = 0; tile < machine.Cores; tile++) Interventions[tile] = new();
+        for (int kind = 0; kind < traits.Messages.Count; kind++) Declare(kind, traits.Messages[kind]);
+        for (OwnKind kind = OwnKind.MemoryRead; kind < OwnKind.Reminder; kind++) Declare((int)kind, new($"{kind}", _classes.Length - 1));
+    }
+
+    public MessagePool Pool { get; }
+
+    /// <summary>For each cache, when the interventions on their way to it will arrive.</summary>
+    public ArrivalTimes[] Interventions { get; }
+
+    public MessageRole RoleOf(byte kind) => _traffic[kind].Role;
+
+    public int ClassOf(byte kind) => _traffic[kind].Class;
+
+    public string NameOf(byte kind) => _names[kind] ?? $"{(OwnKind)kind}";
+
+    /// <inheritdoc cref="Network.Lookahead"/>
+    public long Lookahead(long sendDelay) => _network.Lookahead(sendDelay);
+
+    public void Send(int message, long departure)
+    {
+        ref Envelope envelope = ref Pool[message];
+        _network.Send(PacketOf(message, in envelope, receivers: 1), envelope.To.Tile, _events.Now, departure);
+    }
+
+    /// <summary>Sends copies of a message without data to a set of caches.</summary>
+    public void Multicast(int message, NodeSet caches, long departure)
+    {
+        Span<int> receivers = caches.CopyTo(_receivers);
+        if (receivers.IsEmpty)
+        {
+            Pool.Free(message);
+            return;
+        }
+
+        ref Envelope envelope = ref Pool[message];
+        envelope.Copies = (short)receivers.Length;
+        _network.Multicast(PacketOf(message, in envelope, receivers.Length), receivers, _events.Now, departure);
+    }
+
+    public void Remind(Component controller, long line, long time) =>
+        _events.Schedule(time, controller.Number, controller.Number, Pool.Add(line, Message.Of(OwnKind.Reminder), controller, controller));
+
+    void IPacketSink.Arrives(int tag, int node, long time)
+    {
+        if (Pool[tag].Copies != 0) tag = CopyFor(tag, node);
+        ref Envelope envelope = ref Pool[tag];
+        if (RoleOf(envelope.Body.Kind) == MessageRole.Intervention && envelope.To.Part == Part.Cache) Interventions[node].Add(time);
+        _events.Schedule(time, envelope.To.Number, envelope.From.Number, tag);
+    }
+
+    public void Report(StatGroup stats, long now)
+    {
+        Count(stats, _ => true);
+        _network.Report(stats, now);
+        for (int index = 0; index < _classes.Length; index++)
+            Count(stats.Item("classes", _classes[index]), kind => _traffic[kind].Class == index);
+        for (int kind = 0; kind < _names.Length; kind++)
+        {
+            if (_names[kind] is { } name) Count(stats.Item("kinds", name), other => other == kind);
+        }
+    }
+
+    private void Count(StatGroup stats, Func<int, bool> chosen)
+    {
+        long messages = 0, bytes = 0;
+        for (int kind = 0; kind < _traffic.Length; kind++)
+        {
+            if (chosen(kind)) (messages, bytes) = (messages + _traffic[kind].Messages, bytes + _traffic[kind].Bytes);
+        }
+
+        stats.Add(Messages, messages);
+        stats.Add(Bytes, bytes);
+    }
+
+    private void Declare(int kind, MessageKind declared)
+    {
+        _traffic[kind] = new() { Class = declared.VirtualNetwork, Role = declared.Role };
+        _names[kind] = declared.Name;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Packet PacketOf(int message, in Envelope envelope, int receivers)
+    {
+        int bytes = _headerBytes + (envelope.HasData ? _lineBytes : 0);
+        ref Traffic traffic = ref _traffic[envelope.Body.Kind];
+        traffic.Messages += receivers;
+        traffic.Bytes += bytes * receivers;
+        return new(envelope.From.Tile, bytes, traffic.Class, message);
+    }
+
+    private int CopyFor(int multicast, int tile)
+    {
+        Envelope original = Pool[multicast];
+        int copy = Pool.Add(original.Line, original.Body, original.From, new(Part.Cache, tile));
+        if (--Pool[multicast].Copies == 0) Pool.Free(multicast);
+        return copy;
+    }
+
+    private struct Traffic
+    {
+        public long Messages, Bytes;
+        public int Class;
+        public MessageRole Role;
+    }
+}

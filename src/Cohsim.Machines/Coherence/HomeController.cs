@@ -1,0 +1,276 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Cohsim.Engine;
+using Cohsim.Machines.Caches;
+using Cohsim.Protocols;
+
+namespace Cohsim.Machines.Coherence;
+
+/// <summary>
+/// The home of a share of the lines. It runs the home's rules for one message after another, each for a fixed
+/// occupancy, and recalls lines when a finite directory or an inclusive L2 needs room.
+/// </summary>
+internal abstract class HomeController : Controller
+{
+    protected static readonly int StateOffset = LineTable.Align(LineTable.FirstField + Unsafe.SizeOf<HomeRecord>());
+
+    private static readonly Statistic Handled = new("messages", "messages", "Messages handled, memory's answers included.");
+    private static readonly Statistic Delayed = new("stalls", "messages", "Messages that had to wait for their line, or for room.");
+    private static readonly Statistic Recalls = new("recalls", "lines", "Lines taken from the caches to make room at their home.");
+    private static readonly Statistic Use = new("use", "fraction", "Share of the time that a home was occupied.");
+
+    private readonly HomeData _data;
+    private readonly TagArray? _directory;
+    private readonly Queue<int> _toLookAt = new();
+    private readonly int _sharersOffset;
+    private readonly int _nodes;
+    private readonly long _latency;
+    private readonly long _occupancy;
+    private long _freeAt;
+    private long _stamp;
+    private long _handled, _stalls, _recalls;
+
+    protected HomeController(MemorySystem system, int tile, int entryBytes)
+        : base(system, new(Part.Home, tile), TableFor(system.Machine, entryBytes))
+    {
+        _sharersOffset = LineTable.Align(StateOffset + entryBytes);
+        _nodes = system.Machine.Cores;
+        _latency = system.Controllers.HomeLatency;
+        _occupancy = system.Controllers.HomeOccupancy;
+        _directory = system.Controllers.Directory is { } shape ? new(shape, system.Machine.Seed, tile) : null;
+        _data = new(system, this);
+        Inclusive = system.Hierarchy.SharedL2 is not null && system.Hierarchy.Inclusive;
+    }
+
+    /// <summary>Whether every tracked line needs a slot in the L2.</summary>
+    public bool Inclusive { get; }
+
+    /// <summary>When the messages leave that the work at hand causes.</summary>
+    private long Departure => Math.Max(Events.Now, _freeAt) + _latency;
+
+    public ref HomeRecord RecordOf(int row) => ref Lines.Field<HomeRecord>(row, LineTable.FirstField);
+
+    /// <summary>A number greater than any before, for the replacement policies.</summary>
+    public long Stamp() => ++_stamp;
+
+    public void Receive(int message)
+    {
+        long line = Pool[message].Line;
+        int row = Lines.Find(line);
+        if (row == LineTable.None)
+        {
+            row = Lines.Add(line);
+            RecordOf(row).L2 = RecordOf(row).Directory = TagArray.NoSlot;
+        }
+
+        if (Pool[message].Body.Kind >= (byte)OwnKind.MemoryRead)
+        {
+            _data.Answered(row, message, Departure);
+            Pool.Free(message);
+            Occupy();
+        }
+        else
+        {
+            int before = StalledMessages;
+            Offer(row, ref RecordOf(row).Stalled, message);
+            _stalls += StalledMessages - before;
+        }
+
+        Settle(row);
+        while (_toLookAt.TryDequeue(out row))
+        {
+            RecordOf(row).Listed = false;
+            Settle(row);
+        }
+    }
+
+    /// <summary>Has another row than the one at hand settled before this event ends.</summary>
+    public void LookAgainAt(int row)
+    {
+        if (RecordOf(row).Listed) return;
+        RecordOf(row).Listed = true;
+        _toLookAt.Enqueue(row);
+    }
+
+    public void Report(StatGroup stats, long now)
+    {
+        StatGroup home = stats.Group("home");
+        home.Add(Handled, _handled);
+        home.Add(Delayed, _stalls);
+        home.Add(Recalls, _recalls);
+
+        // Work that is booked beyond now is one unbroken run, and belongs to a later report.
+        long period = System.Clock.Period;
+        home.AddRatio(Use, ((_handled * _occupancy) - Math.Max(0, _freeAt - now)) / period, now / period);
+        _data.Report(stats);
+    }
+
+    protected abstract void RunRecallRule(int row);
+
+    protected abstract void RunMessageRule(int row, Message message);
+
+    protected sealed override bool Handle(int row, int message)
+    {
+        Message body = Pool[message].Body;
+        if (RecordOf(row).Reading || (Fabric.RoleOf(body.Kind) == MessageRole.Request && !Admit(row))) return false;
+        BeginRule(row, message);
+        RunMessageRule(row, body);
+        if (Stalled) return false;
+        Occupy();
+        return true;
+    }
+
+    protected sealed override string DescribeOwnEvent() => "a recall";
+
+    private static LineTable TableFor(MachineSettings machine, int entryBytes) =>
+        new(LineTable.Align(StateOffset + entryBytes) + (NodeSet.WordsFor(machine.Cores) * sizeof(ulong)), machine.LineBytes);
+
+    private void Occupy()
+    {
+        _freeAt = Math.Max(Events.Now, _freeAt) + _occupancy;
+        _handled++;
+    }
+
+    /// <summary>Does what a change to a row has made possible, and forgets the row if nothing is left of it.</summary>
+    private void Settle(int row)
+    {
+        ref HomeRecord record = ref RecordOf(row);
+        if (record.FirstClaimant != LineTable.None && !record.Busy)
+        {
+            YieldToClaimants(row);
+            return;
+        }
+
+        if (record.Stalled.Any) Retry(row, ref record.Stalled);
+        if (record.Tracked) return;
+        LeaveDirectory(ref record);
+        if (!record.IsNeeded) Lines.Remove(row);
+    }
+
+    // Claimants go before the row's own requests, or a line in demand would never give up its slot.
+    private void YieldToClaimants(int row)
+    {
+        ref HomeRecord record = ref RecordOf(row);
+        if (!record.Tracked)
+        {
+            LeaveDirectory(ref record);
+            if (record.LeavingL2) _data.Evict(row, Departure);
+        }
+
+        for (int claimant = record.FirstClaimant; claimant != LineTable.None; claimant = RecordOf(claimant).NextClaimant)
+        {
+            RecordOf(claimant).Claiming = false;
+            LookAgainAt(claimant);
+        }
+
+        (record.FirstClaimant, record.LeavingL2) = (LineTable.None, false);
+        LookAgainAt(row);
+    }
+
+    private void LeaveDirectory(ref HomeRecord record)
+    {
+        if (record.Directory != TagArray.NoSlot) _directory!.Empty(record.Directory);
+        record.Directory = TagArray.NoSlot;
+    }
+
+    /// <summary>Whether the row has the slots that a tracked line needs. If not, it is woken when it may have them.</summary>
+    private bool Admit(int row)
+    {
+        ref HomeRecord record = ref RecordOf(row);
+        return !record.Claiming
+            && (!Inclusive || Claim(row, _data.L2!, ref record.L2))
+            && (_directory is null || Claim(row, _directory, ref record.Directory));
+    }
+
+    private bool Claim(int row, TagArray tags, ref int place)
+    {
+        if (place != TagArray.NoSlot)
+        {
+            tags.Used[place] = Stamp();
+            return true;
+        }
+
+        int slot = tags.SlotFor(System.Addresses.IndexAtHome(Lines.LineOf(row)));
+        for (int tries = 0; tries < tags.Ways && tags[slot] != LineTable.None && RecordOf(tags[slot]).Busy; tries++)
+            slot = tags.NextInSet(slot);
+        if (tags[slot] != LineTable.None && !TryVacate(tags[slot], fromL2: tags != _directory))
+        {
+            QueueBehind(tags[slot], row);
+            return false;
+        }
+
+        tags.Fill(place = slot, row, Stamp());
+        return true;
+    }
+
+    private bool TryVacate(int victim, bool fromL2)
+    {
+        ref HomeRecord record = ref RecordOf(victim);
+        if (record.Busy) return false;
+        if (record.Tracked)
+        {
+            _recalls++;
+            BeginRule(victim, MessagePool.None);
+            RunRecallRule(victim);
+            if (record.Tracked && !record.Busy) Fail("is neither idle nor busy after");
+            record.LeavingL2 = fromL2 && record.Busy;
+            if (record.Busy) return false;
+        }
+
+        LeaveDirectory(ref record);
+        if (fromL2) _data.Evict(victim, Departure);
+        LookAgainAt(victim);
+        return true;
+    }
+
+    private void QueueBehind(int victim, int row)
+    {
+        ref int last = ref RecordOf(victim).FirstClaimant;
+        while (last != LineTable.None) last = ref RecordOf(last).NextClaimant;
+        last = row;
+        (RecordOf(row).Claiming, RecordOf(row).NextClaimant) = (true, LineTable.None);
+    }
+
+    private NodeSet Sharers() => new(MemoryMarshal.CreateSpan(ref Lines.Field<ulong>(Row, _sharersOffset), NodeSet.WordsFor(_nodes)), _nodes);
+
+    private void Send(NodeId receiver, Message body, bool withData) =>
+        _data.Send(Row, Compose(receiver, body, NodeId.Home), withData, Departure);
+
+    private void Multicast(NodeSet receivers, Message body)
+    {
+        if (!RecordOf(Row).Reading)
+        {
+            Fabric.Multicast(Pool.Add(Lines.LineOf(Row), body, Self, default), receivers, Departure);
+            return;
+        }
+
+        for (int cache = 0; cache < _nodes; cache++)
+        {
+            if (receivers.Contains(new(cache))) Send(new(cache), body, withData: false);
+        }
+    }
+
+    private void TakeData()
+    {
+        CopyIncomingData();
+        _data.Written(Row, Departure);
+    }
+
+    /// <summary>The simulator's side of the contract: real bytes, and time.</summary>
+    protected readonly struct Context(HomeController home) : IHomeContext
+    {
+        public NodeSet Sharers => home.Sharers();
+
+        public void Send(NodeId receiver, Message message) => home.Send(receiver, message, withData: false);
+
+        public void SendData(NodeId receiver, Message message) => home.Send(receiver, message, withData: true);
+
+        public void Multicast(NodeSet receivers, Message message) => home.Multicast(receivers, message with { Sender = NodeId.Home });
+
+        public void TakeData() => home.TakeData();
+
+        public void Stall() => home.Stalled = true;
+
+        public void NoRule() => home.Fail("has no rule for");
+    }
+}

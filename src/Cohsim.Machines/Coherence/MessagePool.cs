@@ -1,0 +1,85 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using Cohsim.Engine;
+using Cohsim.Protocols;
+
+namespace Cohsim.Machines.Coherence;
+
+/// <summary>A message, its line, and where it goes.</summary>
+internal struct Envelope
+{
+    public long Line;
+    public Message Body;
+
+    /// <summary>The next message in whichever list holds this one.</summary>
+    public int Next;
+
+    public Component From, To;
+
+    /// <summary>Destinations of a multicast that have yet to get their copy.</summary>
+    public short Copies;
+
+    public bool HasData;
+}
+
+/// <summary>The messages in flight and their data, named by small numbers and reused.</summary>
+internal sealed class MessagePool(int lineBytes)
+{
+    public const int None = 0;
+
+    private Envelope[] _envelopes = new Envelope[64];
+    private byte[] _data = new byte[64 * lineBytes];
+    private int _used = 1;
+    private int _free;
+
+    /// <summary>Valid until the next <see cref="Add"/>.</summary>
+    public ref Envelope this[int message] => ref _envelopes[message];
+
+    /// <summary>Copies a line. For so few bytes the library's copy spends longer on choosing how.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void CopyLine(ReadOnlySpan<byte> from, Span<byte> to)
+    {
+        ReadOnlySpan<Vector128<byte>> source = MemoryMarshal.Cast<byte, Vector128<byte>>(from);
+        Span<Vector128<byte>> target = MemoryMarshal.Cast<byte, Vector128<byte>>(to);
+        for (int at = 0; at < source.Length; at++) target[at] = source[at];
+    }
+
+    public Span<byte> Data(int message) => _data.AsSpan(message * lineBytes, lineBytes);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Add(long line, Message body, Component from, Component to)
+    {
+        int message = _free != None ? _free : Extend();
+        ref Envelope envelope = ref _envelopes[message];
+        _free = envelope.Next;
+        envelope = new() { Line = line, Body = body, From = from, To = to };
+        return message;
+    }
+
+    public void Attach(int message, ReadOnlySpan<byte> data)
+    {
+        _envelopes[message].HasData = true;
+        CopyLine(data, Data(message));
+    }
+
+    public void Free(int message)
+    {
+        _envelopes[message].Next = _free;
+        _free = message;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private int Extend()
+    {
+        if (_used == _envelopes.Length)
+        {
+            if (_used == 1 << EventQueue.PayloadBits || _data.Length >= 1 << 30)
+                throw new SimulationException($"{_used:N0} messages are in flight, which is the limit");
+            Array.Resize(ref _envelopes, _used * 2);
+            Array.Resize(ref _data, _data.Length * 2);
+        }
+
+        return _used++;
+    }
+}

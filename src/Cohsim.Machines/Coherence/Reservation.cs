@@ -1,0 +1,48 @@
+namespace Cohsim.Machines.Coherence;
+
+/// <summary>
+/// The word that a load-reserved marked. For a short while after, interventions for its line wait, so that the
+/// store-conditional succeeds however many cores compete. The wait is bounded, so it cannot deadlock.
+/// </summary>
+internal sealed class Reservation(Fabric fabric, Component cache, long holdTime)
+{
+    private const long NoLine = -1;
+
+    private long _line = NoLine;
+    private ulong _address;
+    private long _heldUntil;
+    private bool _awaited;
+
+    public bool Covers(long line, ulong address) => line == _line && address == _address;
+
+    /// <param name="line">The line read.</param>
+    /// <param name="address">The word read.</param>
+    /// <param name="now">The time.</param>
+    /// <param name="hold">False when others already wait for the line, or a loop of load-reserveds would starve them.</param>
+    public void Take(long line, ulong address, long now, bool hold)
+    {
+        if (hold || line != _line) (_heldUntil, _awaited) = (hold ? now + holdTime : 0, false);
+        (_line, _address) = (line, address);
+    }
+
+    /// <summary>Whether an intervention must wait. If so, the cache is reminded of it when the hold ends.</summary>
+    public bool HoldsOff(long line, long now)
+    {
+        if (line != _line || now >= _heldUntil) return false;
+        if (!_awaited) fabric.Remind(cache, line, _heldUntil);
+        return _awaited = true;
+    }
+
+    /// <summary>Gives the reservation up, and lets any waiting intervention in at a time.</summary>
+    public void Drop(long then)
+    {
+        if (_line != NoLine && _awaited && then < _heldUntil) fabric.Remind(cache, _line, then);
+        _line = NoLine;
+    }
+
+    /// <summary>The cache may no longer write a line.</summary>
+    public void Lose(long line)
+    {
+        if (line == _line) _line = NoLine;
+    }
+}

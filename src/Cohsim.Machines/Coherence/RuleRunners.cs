@@ -1,0 +1,75 @@
+using System.Runtime.CompilerServices;
+using Cohsim.Protocols;
+
+namespace Cohsim.Machines.Coherence;
+
+/// <summary>A cache controller with one protocol's rules compiled in.</summary>
+internal sealed class CacheController<TRules, TLine>(MemorySystem system, int tile, TRules rules)
+    : CacheController(system, tile, Unsafe.SizeOf<TLine>())
+    where TRules : struct, ICacheRules<TLine>
+    where TLine : unmanaged
+{
+    public override string StateOf(int row) => $"{LineOf(row)}";
+
+    protected override void RunAccessRule(int row, bool write)
+    {
+        Context context = new(this);
+        rules.OnAccess(ref context, ref LineOf(row), write);
+        Summarize(row);
+    }
+
+    protected override void RunEvictionRule(int row)
+    {
+        Context context = new(this);
+        rules.OnEvict(ref context, ref LineOf(row));
+        Summarize(row);
+    }
+
+    protected override void RunMessageRule(int row, Message message)
+    {
+        Context context = new(this);
+        rules.OnMessage(ref context, ref LineOf(row), message);
+        Summarize(row);
+    }
+
+    private ref TLine LineOf(int row) => ref Lines.Field<TLine>(row, StateOffset);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Summarize(int row)
+    {
+        FrameOf(row).Permission = rules.PermissionOf(in LineOf(row));
+        FrameOf(row).Absent = rules.IsAbsent(in LineOf(row));
+    }
+}
+
+/// <summary>A home controller with one protocol's rules compiled in.</summary>
+internal sealed class HomeController<TRules, TEntry>(MemorySystem system, int tile, TRules rules)
+    : HomeController(system, tile, Unsafe.SizeOf<TEntry>())
+    where TRules : struct, IHomeRules<TEntry>
+    where TEntry : unmanaged
+{
+    public override string StateOf(int row) => $"{EntryOf(row)}";
+
+    protected override void RunRecallRule(int row)
+    {
+        Context context = new(this);
+        rules.OnRecall(ref context, ref EntryOf(row));
+        Summarize(row);
+    }
+
+    protected override void RunMessageRule(int row, Message message)
+    {
+        Context context = new(this);
+        rules.OnMessage(ref context, ref EntryOf(row), message);
+        Summarize(row);
+    }
+
+    private ref TEntry EntryOf(int row) => ref Lines.Field<TEntry>(row, StateOffset);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Summarize(int row)
+    {
+        RecordOf(row).Tracked = !rules.IsIdle(in EntryOf(row));
+        RecordOf(row).InTransaction = rules.IsBusy(in EntryOf(row));
+    }
+}

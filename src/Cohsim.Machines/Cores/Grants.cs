@@ -1,0 +1,57 @@
+using Cohsim.Guest.Execution;
+using Cohsim.Machines.Coherence;
+
+namespace Cohsim.Machines.Cores;
+
+/// <summary>Tells a port which lines hit in the first-level caches, and remembers under which virtual address, to take them back.</summary>
+internal sealed class Grants(MemoryPort port, CacheController cache)
+{
+    // A slot has one grant at most, even if its line is mapped twice.
+    private readonly ulong[] _data = new ulong[cache.Caches.L1D.Used.Length];
+    private readonly ulong[] _code = new ulong[cache.Caches.L1I.Used.Length];
+    private bool _any;
+
+    /// <summary>Grants the line of the cache's last access, if it is still there.</summary>
+    public void GrantData(ulong address, bool pageIsWritable)
+    {
+        if (!cache.TryLocate(out Placement place)) return;
+        ulong line = address & ~port.OffsetMask;
+        RevokeData(place.Slot);
+        _data[place.Slot] = Mark(line);
+        port.GrantData(line, place.Writable && pageIsWritable, cache.Lines.Bytes, place.Offset, place.Slot);
+    }
+
+    /// <inheritdoc cref="GrantData"/>
+    public void GrantCode(BufferedLine line)
+    {
+        if (!cache.TryLocate(out Placement place)) return;
+        RevokeCode(place.Slot);
+        _code[place.Slot] = Mark(line.Address);
+        port.GrantCode(line, place.Slot);
+    }
+
+    public void RevokeData(int slot)
+    {
+        if (_data[slot] != 0) port.RevokeData(_data[slot] - 1);
+        _data[slot] = 0;
+    }
+
+    public void RevokeCode(int slot)
+    {
+        if (_code[slot] != 0) port.RevokeCode(_code[slot] - 1);
+        _code[slot] = 0;
+    }
+
+    public void RevokeAll()
+    {
+        if (_any) port.RevokeAll();
+        _any = false;
+    }
+
+    // Kept plus one, so that zero means no grant.
+    private ulong Mark(ulong line)
+    {
+        _any = true;
+        return line + 1;
+    }
+}

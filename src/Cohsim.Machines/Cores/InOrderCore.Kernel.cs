@@ -1,0 +1,106 @@
+using Cohsim.Guest.Execution;
+using Cohsim.Guest.Linux;
+
+namespace Cohsim.Machines.Cores;
+
+// The core's dealings with the kernel: traps in, and orders out.
+internal sealed partial class InOrderCore
+{
+    private readonly KernelTransfer _transfer;
+
+    public void Run(Hart hart)
+    {
+        _hart = hart;
+        _port.EmptyFetchBuffer();
+        Become(Step.Execute, Activity.Busy);
+        _spin.Restart(_port.Cycle);
+        ScheduleTick();
+    }
+
+    public void Idle(bool synchronizing) => Become(Step.Idle, synchronizing ? Activity.SyncStall : Activity.Idle);
+
+    public void Interrupt()
+    {
+        Disturbed();
+        _interrupted = true;
+    }
+
+    public void ForgetTranslations()
+    {
+        Disturbed();
+        _grants.RevokeAll();
+        _port.EmptyFetchBuffer();
+        _translationIsStale = true;
+    }
+
+    public void Read(ulong physical, Memory<byte> bytes, Action done)
+    {
+        _transfer.BeginRead(physical, bytes, done);
+        StartTransfer();
+    }
+
+    public void Write(ulong physical, ReadOnlyMemory<byte> bytes, Action done)
+    {
+        _transfer.BeginWrite(physical, bytes, done);
+        StartTransfer();
+    }
+
+    public void Atomic(ulong physical, MemoryOperation operation, uint value, uint expected, Action<uint> done)
+    {
+        _transfer.BeginAtomic(physical, operation, value, expected, done);
+        StartTransfer();
+    }
+
+    private void StartTransfer()
+    {
+        Become(Step.Transfer, Activity.System);
+        ScheduleTick();
+    }
+
+    private void Transfer()
+    {
+        if (_transfer.IsComplete)
+        {
+            _step = Step.InKernel;
+            _transfer.CallBack();
+            return;
+        }
+
+        _transfer.Prepare();
+        Issue();
+    }
+
+    private void Trap()
+    {
+        if (_stop == Stop.SystemCall) (_port.Cycle, _port.Instructions) = (_port.Cycle + 1, _port.Instructions + 1);
+        EnterKernel();
+        _machine.Kernel.Trap(Index, _stop);
+    }
+
+    private void Fault(ulong address, PageRights needed, bool misaligned)
+    {
+        EnterKernel();
+        _machine.Kernel.MemoryFault(Index, address, needed, misaligned);
+    }
+
+    private void TakeInterrupt()
+    {
+        _interrupted = false;
+        EnterKernel();
+        _machine.Kernel.Interrupted(Index);
+    }
+
+    private void EnterKernel()
+    {
+        RestartWatch(_port.Cycle);
+        _cache.DropReservation();
+        Become(Step.InKernel, Activity.System);
+    }
+
+    private void Become(Step step, Activity activity)
+    {
+        _port.Cycle = Math.Max(_port.Cycle, _clock.CycleFrom(_events.Now));
+        _time.Begin(activity, _port.Cycle);
+        _step = step;
+    }
+}

@@ -1,0 +1,45 @@
+using Cohsim.Engine;
+
+namespace Cohsim.Machines.Cores;
+
+internal enum Activity
+{
+    Busy,
+    FetchStall,
+    ReadStall,
+    WriteStall,
+    SyncStall,
+    System,
+    Idle,
+}
+
+/// <summary>Where a core's cycles went. Each belongs to exactly one activity.</summary>
+internal sealed class TimeSheet
+{
+    private static readonly Statistic[] Statistics =
+    [
+        new("busy", "cycles", "Executing instructions, hits included and detected spins not."),
+        new("fetchStall", "cycles", "Waiting for a line of code."),
+        new("readStall", "cycles", "Waiting for a load."),
+        new("writeStall", "cycles", "Waiting for a store."),
+        new("syncStall", "cycles", "Waiting for an atomic operation, spinning, or with the core's last thread asleep on a futex."),
+        new("system", "cycles", "In the kernel: copying for a call, or waiting for the boundary at which it takes effect."),
+        new("idle", "cycles", "With no thread to run, for any reason but a futex."),
+    ];
+
+    private readonly long[] _cycles = new long[Statistics.Length];
+    private Activity _current = Activity.Idle;
+    private long _since;
+
+    public void Begin(Activity activity, long cycle)
+    {
+        _cycles[(int)_current] += cycle - _since;
+        (_current, _since) = (activity, cycle);
+    }
+
+    public void Report(StatGroup stats, long cycle)
+    {
+        for (int activity = 0; activity < _cycles.Length; activity++)
+            stats.Add(Statistics[activity], _cycles[activity] + (activity == (int)_current ? cycle - _since : 0));
+    }
+}

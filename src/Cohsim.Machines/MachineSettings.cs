@@ -1,0 +1,66 @@
+using System.Numerics;
+using Cohsim.Engine;
+using Cohsim.Protocols;
+
+namespace Cohsim.Machines;
+
+/// <summary>What every part of a machine must agree on.</summary>
+internal sealed class MachineSettings
+{
+    public const int MostCores = 1024;
+
+    public static readonly Setting<int> CoresSetting = Setting.Count(
+        "cores", 16, 1, MostCores, "Tiles, each with a core, its caches, a home and a place on the network.");
+
+    public static readonly Setting<long> LineSetting = Setting.Size("line", "64B", "16B", "4KB", "Size of a cache line; a power of two.");
+
+    public static readonly Setting<string> ProtocolSetting = Setting.Name(
+        "protocol", "dir-mesi", [.. ProtocolCatalogue.All.Select(protocol => protocol.Name)], "The coherence protocol.");
+
+    private static readonly Setting<string> Consistency = Setting.Name(
+        "consistency", "sc", ["sc"], "The memory model. Under sc a core finishes each access before it starts the next.");
+
+    private static readonly Setting<long> Frequency = Setting.Frequency(
+        "clock", "2GHz", "1MHz", "20GHz", "Clock of the cores, caches and homes. Its period is rounded to a picosecond.");
+
+    private static readonly Setting<long> SeedSetting = Setting.Number(
+        "seed", 1, 0, long.MaxValue, "Seeds all randomness: the guest's, random replacement and network jitter.");
+
+    public MachineSettings(Settings settings)
+    {
+        Values = settings;
+        Cores = settings.Get(CoresSetting);
+        LineBytes = (int)settings.Get(LineSetting);
+        if (!BitOperations.IsPow2(LineBytes)) throw settings.Refuse("the size of a line must be a power of two, such as 32B or 64B", LineSetting);
+        LineShift = BitOperations.Log2((uint)LineBytes);
+        Hertz = settings.Get(Frequency);
+        Clock = Clock.FromHertz(Hertz);
+        Seed = settings.Get(SeedSetting);
+        _ = settings.Get(Consistency);
+        string protocol = settings.Get(ProtocolSetting);
+        Protocol = ProtocolCatalogue.All.First(known => known.Name == protocol);
+    }
+
+    public static IReadOnlyList<Setting> All => [CoresSetting, ProtocolSetting, Consistency, Frequency, LineSetting, SeedSetting];
+
+    public Settings Values { get; }
+
+    public int Cores { get; }
+
+    public int LineBytes { get; }
+
+    public int LineShift { get; }
+
+    public long Hertz { get; }
+
+    public Clock Clock { get; }
+
+    public long Seed { get; }
+
+    public Protocol Protocol { get; init; }
+
+    public int Cycles(Setting<Duration> setting) => (int)Values.Cycles(setting, Clock);
+
+    /// <summary>A duration in picoseconds, rounded up to whole cycles.</summary>
+    public long Time(Setting<Duration> setting) => Clock.TimeOf(Cycles(setting));
+}

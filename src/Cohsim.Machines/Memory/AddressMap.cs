@@ -1,0 +1,72 @@
+using Cohsim.Engine;
+using Cohsim.Guest.Linux;
+
+namespace Cohsim.Machines.Memory;
+
+/// <summary>Which tile is home to a line and which memory holds it, and which physical address a new frame gets.</summary>
+internal sealed class AddressMap
+{
+    // Under first touch a frame's home is the top of its address, so that it is still known after the frame is freed.
+    private const int HomeShift = 52;
+
+    // Each home's frames start at another place in the cache sets. A prime keeps those places apart for any geometry.
+    private const int HomeStagger = 37;
+
+    private static readonly Setting<Homes> PlacementSetting = Setting.Choice(
+        "home.placement", Homes.Interleaved,
+        "Which tile is home: each line to the next, each page to the next as it is first touched, or each page to its first toucher.");
+
+    private static readonly Setting<int> ControllersSetting = Setting.Count(
+        "memory.controllers", 0, 0, MachineSettings.MostCores, "Memory controllers, each serving consecutive homes; 0 for one to every four tiles.");
+
+    private readonly Homes _placement;
+    private readonly Divisor _tiles;
+    private readonly int _lineShift;
+    private readonly int _unitShift;
+    private readonly long[] _framesGiven;
+
+    public AddressMap(MachineSettings machine)
+    {
+        _placement = machine.Values.Get(PlacementSetting);
+        _tiles = new(machine.Cores);
+        _lineShift = machine.LineShift;
+        _unitShift = _placement == Homes.Interleaved ? 0 : IHardware.PageShift - _lineShift;
+        _framesGiven = new long[machine.Cores];
+        int controllers = machine.Values.Get(ControllersSetting);
+        if (controllers > machine.Cores)
+            throw machine.Values.Refuse("a tile has one memory controller at most; take fewer, or 0 to fit", ControllersSetting, MachineSettings.CoresSetting);
+        Controllers = controllers > 0 ? controllers : (machine.Cores + 3) / 4;
+    }
+
+    private enum Homes
+    {
+        Interleaved,
+        RoundRobin,
+        FirstTouch,
+    }
+
+    public static IReadOnlyList<Setting> Settings => [PlacementSetting, ControllersSetting];
+
+    public int Controllers { get; }
+
+    public int HomeOf(long line) =>
+        (int)(_placement == Homes.FirstTouch ? line >> (HomeShift - _lineShift) : _tiles.Remainder(line >> _unitShift));
+
+    /// <summary>Numbers the lines of one home densely, so that they use all of its sets.</summary>
+    public long IndexAtHome(long line) => _placement == Homes.FirstTouch
+        ? line
+        : (_tiles.Quotient(line >> _unitShift) << _unitShift) | (line & ((1L << _unitShift) - 1));
+
+    /// <summary>The memory controller behind a home, which stands in the middle of the homes that it serves.</summary>
+    public Component MemoryOf(int home)
+    {
+        int tiles = (int)_tiles.Value, controller = home * Controllers / tiles;
+        int first = ((controller * tiles) + Controllers - 1) / Controllers, next = (((controller + 1) * tiles) + Controllers - 1) / Controllers;
+        return new(Part.Memory, (first + next) / 2);
+    }
+
+    /// <summary>A physical address that no frame has had.</summary>
+    public ulong NewFrame(int toucher) => (ulong)(_placement == Homes.FirstTouch
+        ? ((long)toucher << HomeShift) | ((_framesGiven[toucher]++ + (toucher * HomeStagger)) << IHardware.PageShift)
+        : _framesGiven[0]++ << IHardware.PageShift);
+}

@@ -1,0 +1,141 @@
+using System.Runtime.CompilerServices;
+using System.Text;
+using Cohsim.Engine;
+using Cohsim.Machines.Caches;
+using Cohsim.Machines.Coherence;
+using Cohsim.Machines.Memory;
+using Cohsim.Machines.Probes;
+using Cohsim.Networks;
+using Cohsim.Protocols;
+
+namespace Cohsim.Machines;
+
+/// <summary>All of a machine below its cores: caches, homes, memory and the network, with real bytes.</summary>
+internal sealed class MemorySystem : IProtocolHost
+{
+    private readonly HomeController[] _homes;
+    private readonly MemoryController?[] _memories;
+    private readonly MessageHistory _history;
+
+    public MemorySystem(MachineSettings machine, bool check)
+    {
+        Machine = machine;
+        Clock = machine.Clock;
+        Events = new(Clock.Period);
+        Hierarchy = new(machine);
+        Controllers = new(machine, Hierarchy);
+        Addresses = new(machine);
+        Fabric = new(machine, Events);
+        Checker = check ? new(this) : null;
+        _history = new(machine.Cores);
+        Caches = new CacheController[machine.Cores];
+        _homes = new HomeController[machine.Cores];
+        _memories = new MemoryController?[machine.Cores];
+        for (int home = 0; home < machine.Cores; home++) _memories[Addresses.MemoryOf(home).Tile] ??= new(this);
+        machine.Protocol.Bind(machine.Values, this);
+
+        long cacheDelay = machine.Protocol.Traits.CachesIntervene ? Clock.TimeOf(Controllers.CacheCycles) : long.MaxValue;
+        Lookahead = Fabric.Lookahead(Math.Min(Controllers.HomeLatency, cacheDelay));
+    }
+
+    public static IReadOnlyList<Setting> Settings =>
+    [
+        .. HierarchySettings.All, .. ControllerSettings.All, .. ProtocolCatalogue.All.SelectMany(protocol => protocol.Settings).Distinct(),
+        .. AddressMap.Settings, .. MemoryController.Settings, .. NetworkSettings.All, Fabric.HeaderSize,
+    ];
+
+    public MachineSettings Machine { get; }
+
+    public Clock Clock { get; }
+
+    public EventQueue Events { get; }
+
+    public HierarchySettings Hierarchy { get; }
+
+    public ControllerSettings Controllers { get; }
+
+    public AddressMap Addresses { get; }
+
+    public Fabric Fabric { get; }
+
+    public FrameStore Frames { get; } = new();
+
+    public CacheController[] Caches { get; }
+
+    public MissLatencies MissLatencies { get; } = new();
+
+    public LoadChecker? Checker { get; }
+
+    public RunLog? Log { get; set; }
+
+    /// <summary>The least time from any event until an intervention that it causes reaches a cache.</summary>
+    public long Lookahead { get; }
+
+    public ulong AllocateFrame(int toucher, ReadOnlySpan<byte> contents)
+    {
+        ulong frame = Addresses.NewFrame(toucher);
+        Frames.Add(frame, contents);
+        Checker?.Truth.Add(frame, contents);
+        return frame;
+    }
+
+    public void FreeFrame(ulong frame)
+    {
+        Frames.Remove(frame);
+        Checker?.Truth.Remove(frame);
+    }
+
+    /// <summary>Runs the event of a message's arrival.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Deliver(Component receiver, int message)
+    {
+        _history.Record(Events.Now, in Fabric.Pool[message]);
+        Log?.Message(in Fabric.Pool[message]);
+        if (receiver.Part == Part.Cache) Caches[receiver.Tile].Receive(message);
+        else if (receiver.Part == Part.Home) _homes[receiver.Tile].Receive(message);
+        else _memories[receiver.Tile]!.Receive(message);
+    }
+
+    /// <summary>Adds what is not counted by core.</summary>
+    public void Report(StatGroup stats, long now)
+    {
+        MissLatencies.Report(stats);
+        foreach (HomeController home in _homes) home.Report(stats, now);
+        foreach (MemoryController? memory in _memories) memory?.Report(stats.Group("memory"), now);
+        Fabric.Report(stats.Group("network"), now);
+        foreach (HomeController home in _homes) home.Report(stats.Item("homes"), now);
+        for (int tile = 0; tile < _memories.Length; tile++) _memories[tile]?.Report(stats.Item("memories", $"tile {tile}"), now);
+    }
+
+    /// <summary>The error for a fault of the protocol, with every controller's state of the line and its recent messages.</summary>
+    public SimulationException ProtocolError(string fault, long line)
+    {
+        StringBuilder text = new($"protocol error in {Machine.Protocol.Name} at cycle {Clock.CycleAt(Events.Now)}: {fault}\n");
+        text.Append($"The line at physical address 0x{line << Machine.LineShift:x}:");
+        foreach (Controller controller in Caches.Prepend<Controller>(_homes[Addresses.HomeOf(line)]))
+        {
+            if (controller.Lines.Find(line) is var row and not LineTable.None) text.Append($"\n  {controller.Self}: {controller.StateOf(row)}");
+        }
+
+        text.Append("\nIts latest messages, as they arrived:");
+        foreach ((long time, Envelope envelope) in _history.Of(line)) text.Append($"\n  cycle {Clock.CycleAt(time)}: {Describe(in envelope)}");
+        return new(text.ToString());
+    }
+
+    public string Describe(in Envelope envelope)
+    {
+        Message body = envelope.Body;
+        string requester = body.Requester.IsHome ? "" : $" for {body.Requester}", count = body.Count == 0 ? "" : $" count {body.Count}";
+        return $"{envelope.From} -> {envelope.To} {Fabric.NameOf(body.Kind)}{requester}{count}";
+    }
+
+    void IProtocolHost.Caches<TRules, TLine>(TRules rules)
+    {
+        for (int tile = 0; tile < Caches.Length; tile++) Caches[tile] = new CacheController<TRules, TLine>(this, tile, rules);
+    }
+
+    void IProtocolHost.Homes<TRules, TEntry>(TRules rules)
+    {
+        for (int tile = 0; tile < _homes.Length; tile++) _homes[tile] = new HomeController<TRules, TEntry>(this, tile, rules);
+    }
+}
