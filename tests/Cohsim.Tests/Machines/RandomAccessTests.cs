@@ -1,0 +1,121 @@
+using Cohsim.Engine;
+using Cohsim.Guest.Execution;
+using Cohsim.Machines;
+using Cohsim.Machines.Caches;
+
+namespace Cohsim.Tests.Machines;
+
+/// <summary>Many cores fight over a few lines, through tiny caches and a network that reorders, with every value checked.</summary>
+public sealed class RandomAccessTests
+{
+    private static readonly string[][] Choices =
+    [
+        ["cores=1", "cores=2", "cores=3", "cores=5", "cores=16", "cores=67"],
+        ["line=16B", "line=64B"],
+        ["l1d.size=64B l1d.ways=1", "l1d.size=128B l1d.ways=2", "l1d.size=384B l1d.ways=3 l1d.replacement=plru"],
+        ["l1i.size=64B l1i.ways=1", "l1i.size=256B l1i.ways=2 l1i.replacement=fifo"],
+        ["l2.size=0", "l2.size=64B l2.ways=1", "l2.size=128B l2.ways=2 l2.replacement=random", "l2.size=4KB"],
+        ["l2.shared=true", "l2.shared=false"],
+        ["l2.inclusive=true", "l2.inclusive=false"],
+        ["directory.entries=0", "directory.entries=1 directory.ways=1", "directory.entries=4 directory.ways=2"],
+        ["directory.sharers=full", "directory.sharers=limited directory.pointers=1", "directory.sharers=coarse directory.group=2"],
+        ["directory.silent_evictions=true", "directory.silent_evictions=false"],
+        ["cache.writeback_buffers=1 home.miss_buffers=1", ""],
+        ["home.placement=interleaved", "home.placement=round-robin", "home.placement=first-touch"],
+        ["network.jitter=0", "network.jitter=30", "network.jitter=400 memory.latency=5", "network.jitter=30 network.order=pair network.clock=700MHz"],
+        ["network.topology=mesh", "network.topology=ring network.multicast=false", "network.topology=fixed"],
+    ];
+
+    private static readonly MemoryOperation[] Operations =
+    [
+        MemoryOperation.Load, MemoryOperation.Load, MemoryOperation.Load, MemoryOperation.Fetch, MemoryOperation.Store,
+        MemoryOperation.Add, MemoryOperation.LoadReserved,
+    ];
+
+    public static TheoryData<string> Protocols => [.. Catalogue.Protocols.Select(protocol => protocol.Name)];
+
+    /// <summary>A machine with one pick from each row of the choices.</summary>
+    internal static string RandomMachine(Random random) =>
+        string.Join(' ', Choices.Select(row => row[random.Next(row.Length)])) + $" seed={random.Next()}";
+
+    /// <summary>Runs random accesses. The first word of each line is a counter that only atomic operations change.</summary>
+    internal static void Fight(AccessRig rig, Random random, int accesses)
+    {
+        int lineBytes = rig.System.Machine.LineBytes, cores = rig.System.Machine.Cores;
+        ulong[] lines =
+        [
+            .. Enumerable.Range(0, random.Next(2, 14))
+                .Select(_ => rig.Frames[random.Next(rig.Frames.Length)] + (ulong)(random.Next(3) * cores % (4096 / lineBytes) * lineBytes))
+                .Distinct(),
+        ];
+        ulong increments = 0;
+        rig.Pause = () => random.Next(8) == 0 ? random.Next(1, 200) : 1;
+        rig.Next = (_, access) =>
+        {
+            if (access.Operation == MemoryOperation.Add || (access.Operation == MemoryOperation.StoreConditional && access.Result == 1)) increments++;
+            if (access.Operation == MemoryOperation.LoadReserved)
+            {
+                access.Set(MemoryOperation.StoreConditional, access.Address, 8, access.Result + 1);
+                return true;
+            }
+
+            Choose(access, random, lines[random.Next(lines.Length)], lineBytes);
+            return accesses-- > 0;
+        };
+        rig.Run(Enumerable.Range(0, cores));
+        Assert.Equal(increments, lines.Aggregate(0UL, (sum, line) => sum + rig.Do(0, MemoryOperation.Load, line)));
+    }
+
+    [Theory]
+    [MemberData(nameof(Protocols))]
+    public void Every_load_is_right_and_no_increment_is_lost(string protocol)
+    {
+        int machines = int.Parse(Environment.GetEnvironmentVariable("COHSIM_TEST_MACHINES") ?? "150");
+        for (int seed = 0; seed < machines; seed++)
+        {
+            Random random = new(seed);
+            string machine = $"protocol={protocol} {RandomMachine(random)}";
+            Exception? failure = Record.Exception(() => Fight(new(machine, frames: 4), random, accesses: 5000));
+            Assert.True(failure is null, $"seed {seed}, {machine}: {failure}");
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Protocols))]
+    public void Load_reserved_and_store_conditional_succeed_at_any_core_count(string protocol)
+    {
+        const int Cores = 1024;
+        AccessRig rig = new($"protocol={protocol} cores={Cores} l2.size=8KB");
+        int[] tries = new int[Cores];
+        rig.Pause = () => 15; // as long as the loop that RISC-V promises to make progress
+        rig.Next = (core, access) =>
+        {
+            if (access.Operation == MemoryOperation.LoadReserved) access.Set(MemoryOperation.StoreConditional, 0, 8, access.Result + 1);
+            else if (tries[core]++ == 0) access.Set(MemoryOperation.LoadReserved, 0, 8);
+            return tries[core] == 1;
+        };
+        rig.Run(Enumerable.Range(0, Cores));
+        Assert.Equal((ulong)Cores, rig.Do(0, MemoryOperation.Load, 0));
+    }
+
+    [Theory]
+    [InlineData(Sabotage.KeepCopyWhenInvalidated, "stale load")]
+    [InlineData(Sabotage.IgnoreData, "stale load")]
+    [InlineData(Sabotage.LackRuleForInvalidation, "has no rule for Inv from home")]
+    public void A_broken_protocol_is_caught_and_the_lines_history_shown(Sabotage sabotage, string fault)
+    {
+        AccessRig rig = new("cores=4", frames: 4, new SabotagedProtocol(sabotage));
+        string message = Assert.Throws<SimulationException>(() => Fight(rig, new(1), accesses: 5000)).Message;
+        Assert.Contains(fault, message, StringComparison.Ordinal);
+        Assert.Matches(@"cycle \d+: cache \d -> home \d Get", message);
+    }
+
+    private static void Choose(Access access, Random random, ulong line, int lineBytes)
+    {
+        MemoryOperation operation = Operations[random.Next(Operations.Length)];
+        int size = 1 << random.Next(4);
+        if (operation == MemoryOperation.Fetch) access.Set(operation, line, lineBytes);
+        else if (operation > MemoryOperation.Store) access.Set(operation, line, 8, 1);
+        else access.Set(operation, line + (ulong)random.Next(operation == MemoryOperation.Load ? 0 : 8, 17 - size), size, (ulong)random.NextInt64());
+    }
+}
