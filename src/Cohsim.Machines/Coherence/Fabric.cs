@@ -39,7 +39,7 @@ internal sealed class Fabric : IPacketSink
     {
         ProtocolTraits traits = machine.Protocol.Traits;
         _events = events;
-        _network = NetworkSettings.Build(machine.Values, machine.Cores, machine.Clock, traits.Order, this);
+        _network = NetworkSettings.Build(machine.Values, machine.Cores, machine.Clock, traits.Order, this, machine.Seed);
         _headerBytes = (int)machine.Values.Get(HeaderSize);
         _lineBytes = machine.LineBytes;
         _receivers = new int[machine.Cores];
