@@ -55,7 +55,8 @@ internal static class ElfIdentity
         [(byte)'M', (byte)'Z', ..] => $"this is a Windows (PE) program, not an ELF one; {Rebuild}",
         [0xCE or 0xCF, 0xFA, 0xED, 0xFE, ..] or [0xFE, 0xED, 0xFA, 0xCE or 0xCF, ..] or [0xCA, 0xFE, 0xBA, 0xBE, ..] =>
             $"this is a macOS (Mach-O) program, not an ELF one; {Rebuild}",
-        [0x1F, 0x8B, ..] or [0xFD, (byte)'7', (byte)'z', ..] or [0x28, 0xB5, 0x2F, 0xFD, ..] or [(byte)'P', (byte)'K', 3, 4, ..] =>
+        [0x1F, 0x8B, ..] or [0xFD, (byte)'7', (byte)'z', ..]
+            or [0x28, 0xB5, 0x2F, 0xFD, ..] or [(byte)'P', (byte)'K', 3, 4, ..] =>
             "this is a compressed file, not an ELF program; unpack it first",
         _ when bytes.StartsWith("!<arch>\n"u8) => $"this is a static library, not an ELF program; link it with {Compiler}",
         _ when bytes[..Math.Min(bytes.Length, 512)].Contains((byte)0) => $"this is not an ELF program; {Rebuild}",

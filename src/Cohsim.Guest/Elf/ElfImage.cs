@@ -96,7 +96,8 @@ internal sealed class ElfImage
                 if ((address - offset) % IHardware.PageBytes != 0) throw Damaged($"{segment} is not aligned with its pages");
                 if (address >= AddressLimit || memorySize > AddressLimit - address)
                 {
-                    throw new InputException($"{Name}: {segment}, of {memorySize} bytes, does not fit in the {AddressLimit >> 30} "
+                    throw new InputException(
+                        $"{Name}: {segment}, of {memorySize} bytes, does not fit in the {AddressLimit >> 30} "
                         + "GiB address space; make its static arrays smaller or link it at a lower address");
                 }
 
@@ -104,7 +105,8 @@ internal sealed class ElfImage
                 break;
             case InterpreterSegment:
                 ReadOnlySpan<byte> path = Part("the name of its dynamic linker", offset, fileSize);
-                if (path is not [not 0, .., 0] || path.Length > 4096) throw Damaged("the name of its dynamic linker is not a path");
+                if (path is not [not 0, .., 0] || path.Length > 4096)
+                    throw Damaged("the name of its dynamic linker is not a path");
                 Interpreter ??= Encoding.UTF8.GetString(path[..path.IndexOf((byte)0)]);
                 break;
             case StackSegment:
@@ -124,13 +126,15 @@ internal sealed class ElfImage
         }
 
         if (Entry == 0 && IsPositionIndependent)
-            throw new InputException($"{Name}: this is a shared library with no entry point; give a program that is linked with it");
+            throw new InputException(
+                $"{Name}: this is a shared library with no entry point; give a program that is linked with it");
 
         ElfSegment code = _segments.Find(s => s.Address <= Entry && Entry < s.End);
         if (!code.Rights.HasFlag(PageRights.Execute))
             throw Damaged($"its entry point 0x{Entry:x} is in no executable segment");
         if (code.FileSize == 0)
-            throw new InputException($"{Name}: this ELF file holds only debugging information; give the program that it describes");
+            throw new InputException(
+                $"{Name}: this ELF file holds only debugging information; give the program that it describes");
     }
 
     private ReadOnlySpan<byte> Part(string part, ulong offset, ulong size)

@@ -35,7 +35,8 @@ internal sealed class ElfSymbols(ReadOnlyMemory<byte> file)
         try
         {
             using ELF<ulong> elf = ELFReader.Load<ulong>(new MemoryStream(file.ToArray()), shouldOwnStream: true);
-            if (!elf.TryGetSection(".symtab", out Section<ulong> section) && !elf.TryGetSection(".dynsym", out section)) return [];
+            if (!elf.TryGetSection(".symtab", out Section<ulong> section) && !elf.TryGetSection(".dynsym", out section))
+                return [];
             if (section is not SymbolTable<ulong> table) return [];
 
             // Of several names for one address, keep the one that a programmer writes: malloc, not __libc_malloc.

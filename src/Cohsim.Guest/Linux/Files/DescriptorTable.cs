@@ -49,5 +49,6 @@ internal sealed class DescriptorTable(IProcessFacts process)
 
     public bool ClosesOnExec(int descriptor) => _closeOnExec.Contains(descriptor);
 
-    public void SetCloseOnExec(int descriptor, bool value) => _ = value ? _closeOnExec.Add(descriptor) : _closeOnExec.Remove(descriptor);
+    public void SetCloseOnExec(int descriptor, bool value) =>
+        _ = value ? _closeOnExec.Add(descriptor) : _closeOnExec.Remove(descriptor);
 }

@@ -43,7 +43,8 @@ internal sealed class FileState
     /// <summary>A place holds only until the next <c>await</c>, when another thread may change the tree.</summary>
     public Place Resolve(int directory, string path, Follow follow)
     {
-        Node? start = directory == CurrentDescriptor || path.StartsWith('/') || path == "" ? Current : Descriptors.Find(directory)?.Node;
+        Node? start = directory == CurrentDescriptor || path.StartsWith('/') || path == ""
+            ? Current : Descriptors.Find(directory)?.Node;
         if (start is not DirectoryNode from) return Place.Failure(start is null ? Errno.EBADF : Errno.ENOTDIR);
         Place place = Tree.Resolve(from, path, follow);
         if (place.IsOutside) Refusals.Outside(path);

@@ -17,7 +17,8 @@ internal sealed class FileTree
     /// <param name="builtIn">The directories <c>dev</c>, <c>proc</c> and <c>sys</c>.</param>
     public FileTree(GuestProgram program, IHardware hardware, params (string Name, DirectoryNode Directory)[] builtIn)
     {
-        Grant? work = program.WorkingDirectory is { } start ? Grant.Of("the working directory", start, false).WithShellAlias() : null;
+        Grant? work = program.WorkingDirectory is { } start
+            ? Grant.Of("the working directory", start, false).WithShellAlias() : null;
         Grant? sysroot = program.Sysroot is { } libraries ? Grant.Of("--sysroot", libraries, true) : null;
         List<Grant> grants = [];
         if (work is not null) grants.Add(work);
@@ -32,7 +33,8 @@ internal sealed class FileTree
         foreach ((string name, DirectoryNode directory) in builtIn) _root.Mount(name, directory, builtIn: true);
         foreach (Grant grant in grants)
         {
-            if (NamesOf(grant.RealPath) is [.. var way, var name]) MakeWay(way).Mount(name, new HostDirectory(grant.RealPath, grant.IsReadOnly));
+            if (NamesOf(grant.RealPath) is [.. var way, var name])
+                MakeWay(way).Mount(name, new HostDirectory(grant.RealPath, grant.IsReadOnly));
         }
 
         foreach (Grant grant in grants)
@@ -72,7 +74,8 @@ internal sealed class FileTree
         {
             Place library = walk.Run(_sysroot, rest, hasSlash);
             if (library.Node is not null) return library;
-            if (place.IsOutside && library.DeadEnd != _sysroot) place = library with { IsOutside = library.Error == Errno.ENOENT };
+            if (place.IsOutside && library.DeadEnd != _sysroot)
+                place = library with { IsOutside = library.Error == Errno.ENOENT };
         }
 
         // realpath() applies ".." to the text of the working directory's name, and so turns ../data into /cohsim/data
@@ -127,11 +130,13 @@ internal sealed class FileTree
         DirectoryNode directory = _root;
         foreach (string name in way)
         {
-            if (directory is HostDirectory || (directory.Find(name) ?? directory.Mount(name, new Passage())) is not DirectoryNode next)
+            if (directory is HostDirectory
+                || (directory.Find(name) ?? directory.Mount(name, new Passage())) is not DirectoryNode next)
                 return;
             directory = next;
         }
 
-        if (directory is not HostDirectory && directory.Find(last) is null) directory.Mount(last, new LinkNode(GuestPath.FromHost(realPath)));
+        if (directory is not HostDirectory && directory.Find(last) is null)
+            directory.Mount(last, new LinkNode(GuestPath.FromHost(realPath)));
     }
 }

@@ -2,7 +2,9 @@ using Cohsim.Engine;
 
 namespace Cohsim.Guest.Linux.Files;
 
-/// <summary>An open file, held for a mapping. Pages move outside any system call, so a failure of the host ends the run.</summary>
+/// <summary>
+/// An open file, held for a mapping. Pages move outside any system call, so a failure of the host ends the run.
+/// </summary>
 internal sealed class MappedFile(OpenFile file, Action<MappedFile> released) : IMappableFile
 {
     private readonly OpenFile _file = file.Hold();
@@ -27,15 +29,16 @@ internal sealed class MappedFile(OpenFile file, Action<MappedFile> released) : I
         }
         catch (Exception error) when (HostErrors.IsFailure(error))
         {
-            throw new SimulationException($"cannot read the mapped file '{GuestPath.Printable(_file.Path)}': {error.Message}", error);
+            throw new SimulationException(
+                $"cannot read the mapped file '{GuestPath.Printable(_file.Path)}': {error.Message}", error);
         }
     }
 
     public void Write(long offset, ReadOnlySpan<byte> bytes)
     {
         long result = _file.Contents.Write(offset, bytes[..(int)Math.Clamp(Length - offset, 0, bytes.Length)]);
-        if (result < 0)
-            throw new SimulationException($"cannot write back the mapped file '{GuestPath.Printable(_file.Path)}': {(Errno)(-result)}");
+        if (result >= 0) return;
+        throw new SimulationException($"cannot write the mapped file '{GuestPath.Printable(_file.Path)}': {(Errno)(-result)}");
     }
 
     public void Dispose()

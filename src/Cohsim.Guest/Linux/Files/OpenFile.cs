@@ -1,6 +1,8 @@
 namespace Cohsim.Guest.Linux.Files;
 
-/// <summary>An open file description: what duplicated descriptors share. Descriptors, mappings and running calls hold it.</summary>
+/// <summary>
+/// An open file description: what duplicated descriptors share. Descriptors, mappings and running calls hold it.
+/// </summary>
 internal sealed class OpenFile : IDisposable
 {
     private readonly Func<string> _path;
@@ -13,7 +15,8 @@ internal sealed class OpenFile : IDisposable
     public OpenFile(Node node, OpenFlags flags, Func<string> path)
     {
         (Node, _path) = (node, path);
-        Flags = flags & ~(OpenFlags.Create | OpenFlags.Exclusive | OpenFlags.NoTerminal | OpenFlags.Truncate | OpenFlags.CloseOnExec);
+        Flags = flags
+            & ~(OpenFlags.Create | OpenFlags.Exclusive | OpenFlags.NoTerminal | OpenFlags.Truncate | OpenFlags.CloseOnExec);
         CanRead = !IsPathOnly && !flags.HasFlag(OpenFlags.WriteOnly);
         CanWrite = !IsPathOnly && flags.HasFlag(OpenFlags.WriteOnly) != flags.HasFlag(OpenFlags.ReadWrite);
         Contents = IsPathOnly ? node : node.Open(CanRead, CanWrite);

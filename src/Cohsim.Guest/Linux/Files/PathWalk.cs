@@ -16,15 +16,19 @@ internal sealed class PathWalk(Follow follow)
 
     public Place Run(DirectoryNode directory, Step step, bool hasSlash, Predicate<DirectoryNode>? isFork = null)
     {
-        bool exists = directory.Exists;
+        bool exists = directory.Exists, isRedirected = false;
         for (int links = 0; ;)
         {
             (string name, Step? rest) = (step.Name, step.Next);
             if (directory.Denies(Rights.Execute) != Errno.None) return Place.Failure(Errno.EACCES);
             if (name.Length > GuestPath.NameMax) return Place.Failure(Errno.ENAMETOOLONG);
             if (!exists && name is not ("." or "..")) return Place.Failure(Errno.ENOENT);
-            if (isFork?.Invoke(directory) == true)
-                Fork = name is "." or ".." || directory.IsBuiltIn(name) ? null : (directory, step, hasSlash);
+
+            // A link at a fork, such as the host's /lib, belongs to this tree: the others go by the name as written.
+            bool atFork = isFork?.Invoke(directory) == true;
+            if (atFork && (name is "." or ".." || directory.IsBuiltIn(name))) Fork = null;
+            else if (atFork && !isRedirected) Fork = (directory, step, hasSlash);
+            isRedirected = false;
 
             Node? node = name == "." ? directory : name == ".." ? directory.Parent ?? directory : directory.Find(name);
             if (node is null)
@@ -37,7 +41,8 @@ internal sealed class PathWalk(Follow follow)
                 };
             }
 
-            if (node is LinkNode link && (rest is not null || follow == Follow.Always || (follow == Follow.BeforeSlash && hasSlash)))
+            bool follows = rest is not null || follow == Follow.Always || (follow == Follow.BeforeSlash && hasSlash);
+            if (follows && node is LinkNode link)
             {
                 if (++links > LinkLimit) return Place.Failure(Errno.ELOOP);
                 if (link.Destination is not { } destination)
@@ -46,7 +51,7 @@ internal sealed class PathWalk(Follow follow)
                     if (target == "") return Place.Failure(Errno.ENOENT);
                     if (target[0] == '/') directory = RootOf(directory);
                     hasSlash |= rest is null && target[^1] == '/';
-                    step = Prepend(target, rest);
+                    (step, isRedirected) = (Prepend(target, rest), atFork);
                     continue;
                 }
 

@@ -21,15 +21,18 @@ internal sealed class Refusals(IHardware hardware)
         string name = path[(path.LastIndexOf('/') + 1)..];
         if (name.EndsWith(".so", StringComparison.Ordinal) || name.Contains(".so.", StringComparison.Ordinal))
             _lastLibrary = path[..^name.Length];
-        else if (_lastLibrary != path + "/" && !Array.Exists(RoutinePrefixes, p => (path + "/").StartsWith(p, StringComparison.Ordinal)))
+        else if (!IsRoutine(path + "/"))
             Tell(path, "leads outside the directories that the program may use; to allow one, add --dir DIRECTORY");
     }
 
     public void PrivateTemporary(string path) =>
-        Tell(path, "is not there, because the program's /tmp is private and starts empty; to share a directory, add --dir DIRECTORY");
+        Tell(path, "is not in the program's /tmp, which is private and starts empty; to share a directory, add --dir DIRECTORY");
 
     public void Special(string path) =>
         Tell(path, "is a FIFO, socket or device of the host, which the program may not open; use a file or standard input");
+
+    private bool IsRoutine(string path) =>
+        path == _lastLibrary || Array.Exists(RoutinePrefixes, prefix => path.StartsWith(prefix, StringComparison.Ordinal));
 
     private void Tell(string path, string reason)
     {

@@ -11,7 +11,8 @@ internal sealed class DescriptorCalls(FileState files)
     {
         add("close", call => _descriptors.Close(call.Int(0)) ? 0 : -Errno.EBADF);
         add("close_range", call => CloseRange((uint)call.Int(0), (uint)call.Int(1), call.Int(2)));
-        add("dup", call => _descriptors.Find(call.Int(0)) is { } file ? _descriptors.Install(_descriptors.Free(), file, false) : -Errno.EBADF);
+        add("dup", call => _descriptors.Find(call.Int(0)) is { } file
+            ? _descriptors.Install(_descriptors.Free(), file, false) : -Errno.EBADF);
         add("dup3", call => DuplicateTo(call.Int(0), call.Int(1), (OpenFlags)call.Int(2)));
         add("fcntl", Control);
         add("ioctl", ControlDevice);
@@ -24,7 +25,8 @@ internal sealed class DescriptorCalls(FileState files)
         short type = await call.ReadValue<short>(call[2]);
         if (type is not (FileAbi.ReadLock or FileAbi.WriteLock) && (isQuery || type != FileAbi.Unlocked)) return -Errno.EINVAL;
         if (isQuery) await call.WriteValue(call[2], FileAbi.Unlocked);
-        else if ((type == FileAbi.ReadLock && !file.CanRead) || (type == FileAbi.WriteLock && !file.CanWrite)) return -Errno.EBADF;
+        else if ((type == FileAbi.ReadLock && !file.CanRead) || (type == FileAbi.WriteLock && !file.CanWrite))
+            return -Errno.EBADF;
         return 0;
     }
 
@@ -74,9 +76,11 @@ internal sealed class DescriptorCalls(FileState files)
             case FileControl.GetPipeSize:
                 return file.Node.Kind != NodeKind.Pipe ? -Errno.EBADF : (file.Node as Pipe)?.Capacity ?? Pipe.DefaultCapacity;
             case FileControl.SetPipeSize:
-                return file.Node.Kind != NodeKind.Pipe ? -Errno.EBADF : (file.Node as Pipe)?.SetCapacity((uint)argument) ?? -Errno.EPERM;
+                return file.Node.Kind != NodeKind.Pipe ? -Errno.EBADF
+                    : (file.Node as Pipe)?.SetCapacity((uint)argument) ?? -Errno.EPERM;
             default:
-                call.Notice("the program used an fcntl command that Cohsim lacks (seals, leases, signals or F_OFD locks); it got EINVAL");
+                call.Notice(
+                    "the program used an fcntl command that Cohsim lacks (seals, leases, signals or F_OFD locks); it got EINVAL");
                 return -Errno.EINVAL;
         }
     }

@@ -7,7 +7,8 @@ internal sealed class DirectoryCalls(FileState files)
     {
         add("getdents64", ReadEntries);
         add("getcwd", NameCurrent);
-        add("chdir", async call => Enter(files.Resolve(FileState.CurrentDescriptor, await GuestPath.Read(call, call[0]), Follow.Always)));
+        add("chdir", async call =>
+            Enter(files.Resolve(FileState.CurrentDescriptor, await GuestPath.Read(call, call[0]), Follow.Always)));
         add("fchdir", call => files.Descriptors.Find(call.Int(0)) is { } file ? Enter(Place.Of(file.Node)) : -Errno.EBADF);
     }
 

@@ -27,7 +27,8 @@ internal readonly struct GuestBuffers
         length < 0 ? throw new ErrnoException(Errno.EFAULT) : new([new IoVector(address, length)]);
 
     public static async KernelTask<GuestBuffers> Many(SystemCall call, ulong address, int count) =>
-        count is < 0 or > MostVectors ? throw new ErrnoException(Errno.EINVAL) : new(await FileAbi.ReadArray<IoVector>(call, address, count));
+        count is < 0 or > MostVectors ? throw new ErrnoException(Errno.EINVAL)
+            : new(await FileAbi.ReadArray<IoVector>(call, address, count));
 
     /// <returns>How many bytes were copied, which is short only at a page that may not be used.</returns>
     public async KernelTask<int> Copy(SystemCall call, Memory<byte> bytes, bool toGuest)

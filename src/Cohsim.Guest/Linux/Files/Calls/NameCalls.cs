@@ -18,7 +18,8 @@ internal sealed class NameCalls(FileState files)
     }
 
     /// <summary>Why a file that is not a directory cannot be made here, if so.</summary>
-    private static Errno DeniesFile(Place place) => place is { IsVacant: true, HasSlash: true } ? Errno.ENOENT : place.DeniesCreation;
+    private static Errno DeniesFile(Place place) =>
+        place is { IsVacant: true, HasSlash: true } ? Errno.ENOENT : place.DeniesCreation;
 
     /// <summary>Why an existing entry cannot be taken from its directory, if so.</summary>
     private static Errno DeniesRemoval(Place place) =>
@@ -50,7 +51,8 @@ internal sealed class NameCalls(FileState files)
     private long MakeDirectory(Place place, int mode)
     {
         if (place.DeniesCreation != Errno.None) return -place.DeniesCreation;
-        files.Created(place.Directory, place.Directory!.CreateDirectory(place.Name, mode & (Rights.All | Rights.Sticky) & ~files.Umask));
+        int permissions = mode & (Rights.All | Rights.Sticky) & ~files.Umask;
+        files.Created(place.Directory, place.Directory!.CreateDirectory(place.Name, permissions));
         return 0;
     }
 
@@ -133,7 +135,8 @@ internal sealed class NameCalls(FileState files)
         if (call.Int(3) <= 0) return -Errno.EINVAL;
         string path = await GuestPath.Read(call, call[1]);
         Place place = files.Resolve(call.Int(0), path, FileState.NoFollow | FileState.EmptyPath);
-        if (place.Node is not LinkNode link) return place.Node is null ? -place.Error : path == "" ? -Errno.ENOENT : -Errno.EINVAL;
+        if (place.Node is not LinkNode link)
+            return place.Node is null ? -place.Error : path == "" ? -Errno.ENOENT : -Errno.EINVAL;
         byte[] target = GuestPath.ToBytes(link.Target);
         int length = Math.Min(target.Length, call.Int(3));
         await call.Write(call[2], target.AsMemory(0, length));

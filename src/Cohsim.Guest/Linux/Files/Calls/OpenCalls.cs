@@ -31,13 +31,14 @@ internal sealed class OpenCalls(FileState files)
 
     private long Open(int directory, string path, OpenFlags flags, int mode)
     {
-        if (flags.HasFlag(OpenFlags.PathOnly)) flags &= OpenFlags.PathOnly | OpenFlags.CloseOnExec | OpenFlags.Directory | OpenFlags.NoFollow;
-        else flags |= OpenFlags.LargeFile;
+        const OpenFlags PathFlags = OpenFlags.PathOnly | OpenFlags.CloseOnExec | OpenFlags.Directory | OpenFlags.NoFollow;
+        flags = flags.HasFlag(OpenFlags.PathOnly) ? flags & PathFlags : flags | OpenFlags.LargeFile;
         bool create = flags.HasFlag(OpenFlags.Create), exclusive = create && flags.HasFlag(OpenFlags.Exclusive);
         if (create && flags.HasFlag(OpenFlags.Directory)) return -Errno.EINVAL;
 
         int descriptor = Descriptors.Free(), permissions = mode & Rights.Settable & ~files.Umask;
-        Place place = files.Resolve(directory, path, exclusive || flags.HasFlag(OpenFlags.NoFollow) ? Follow.BeforeSlash : Follow.Always);
+        Place place = files.Resolve(
+            directory, path, exclusive || flags.HasFlag(OpenFlags.NoFollow) ? Follow.BeforeSlash : Follow.Always);
         if (create && place.IsVacant)
         {
             if (place.HasSlash) return -Errno.EISDIR;
@@ -65,7 +66,9 @@ internal sealed class OpenCalls(FileState files)
         return Install(descriptor, node, flags, NameOf(place));
     }
 
-    /// <summary>O_TMPFILE. Where a file system lacks it, as the host's directories do here, glibc makes a name and removes it.</summary>
+    /// <summary>
+    /// O_TMPFILE. Where a file system lacks it, as the host's directories do here, glibc makes a name and removes it.
+    /// </summary>
     private long OpenUnnamed(int descriptor, Node node, OpenFlags flags, int permissions)
     {
         if (!flags.HasFlag(OpenFlags.Directory) || (RightsFor(flags) & Rights.Write) == 0) return -Errno.EINVAL;
@@ -76,7 +79,8 @@ internal sealed class OpenCalls(FileState files)
     }
 
     private Func<string> NameOf(Place place) =>
-        () => place.Node is DirectoryNode directory ? files.Tree.PathOf(directory) : files.Tree.PathOf(place.Directory!, place.Name);
+        () => place.Node is DirectoryNode directory
+            ? files.Tree.PathOf(directory) : files.Tree.PathOf(place.Directory!, place.Name);
 
     private int Install(int descriptor, Node node, OpenFlags flags, Func<string> path) =>
         Descriptors.Install(descriptor, new OpenFile(node, flags, path), flags.HasFlag(OpenFlags.CloseOnExec));
@@ -110,7 +114,8 @@ internal sealed class OpenCalls(FileState files)
         const int CloseOnExec = 1, AllowSealing = 2, NameLimit = 249;
         string name = GuestPath.FromBytes(await call.ReadString(call[0], NameLimit + 1));
         if (name.Length > NameLimit || (call.Int(1) & ~(CloseOnExec | AllowSealing)) != 0) return -Errno.EINVAL;
-        OpenFlags flags = OpenFlags.ReadWrite | OpenFlags.LargeFile | ((call.Int(1) & CloseOnExec) != 0 ? OpenFlags.CloseOnExec : 0);
+        OpenFlags flags = OpenFlags.ReadWrite | OpenFlags.LargeFile
+            | ((call.Int(1) & CloseOnExec) != 0 ? OpenFlags.CloseOnExec : 0);
         Node file = files.Created(null, new MemoryFile(files.Hardware, Rights.All) { Links = 0 });
         return Install(Descriptors.Free(), file, flags, () => $"/memfd:{name}");
     }

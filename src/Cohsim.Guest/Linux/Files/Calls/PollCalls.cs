@@ -74,7 +74,9 @@ internal sealed class PollCalls(DescriptorTable descriptors)
         return ready;
     }
 
-    /// <summary>Fills in what is ready, and leaves the time that remains in the time-out, where a restarted call finds it.</summary>
+    /// <summary>
+    /// Fills in what is ready, and leaves the time that remains in the time-out, where a restarted call finds it.
+    /// </summary>
     /// <returns>How many requests are ready, or a negated error.</returns>
     private async KernelTask<long> Wait(SystemCall call, PollRequest[] requests, PollEvents always, ulong timeout)
     {
@@ -86,7 +88,8 @@ internal sealed class PollCalls(DescriptorTable descriptors)
         while ((ready = Scan(requests, always, queues)) == 0 && wakeup == Wakeup.Woken)
             wakeup = await call.Sleep([.. queues], queues.Count > 0 ? "a descriptor to be ready" : "a signal", deadline);
 
-        if (timeout != 0 && duration != 0) await call.TryWrite(timeout, FileAbi.Bytes([TimeSpec.Of(Math.Max(0, deadline - call.Now))]));
+        if (timeout != 0 && duration != 0)
+            await call.TryWrite(timeout, FileAbi.Bytes([TimeSpec.Of(Math.Max(0, deadline - call.Now))]));
         return ready == 0 && wakeup == Wakeup.Interrupted ? -Errno.ERESTARTNOHAND : ready;
     }
 

@@ -16,7 +16,8 @@ internal sealed class SizeCalls(FileState files)
     public void Register(Action<string, SystemCallHandler> add)
     {
         add("truncate", Truncate);
-        add("ftruncate", call => _descriptors[call.Int(0)] is { CanWrite: true, Node.Kind: NodeKind.File } file && call.Long(1) >= 0
+        add("ftruncate", call =>
+            _descriptors[call.Int(0)] is { CanWrite: true, Node.Kind: NodeKind.File } file && call.Long(1) >= 0
             ? Resize(file.Node, call.Long(1), call.Now) : -Errno.EINVAL);
         add("fallocate", call => Allocate(_descriptors[call.Int(0)], call.Int(1), call.Long(2), call.Long(3), call.Now));
         foreach (string name in (string[])["fsync", "fdatasync"]) add(name, call => Flush(_descriptors[call.Int(0)].Node));

@@ -21,7 +21,8 @@ internal sealed class StatusCalls(FileState files)
         add("statx", call => OnPath(call, call.Int(2) & ~(NoAutomount | Synchronization),
             (_, node) => Reply(call, call[4], FileAbi.ExtendedStat(node, files.Tree.InodeOf(node)))));
         add("fstatfs", call => OnDescriptor(call, DescribeVolume));
-        add("statfs", async call => await On(call, files.Resolve(FileState.CurrentDescriptor, await GuestPath.Read(call, call[0]), 0), DescribeVolume));
+        add("statfs", async call =>
+            await On(call, files.Resolve(FileState.CurrentDescriptor, await GuestPath.Read(call, call[0]), 0), DescribeVolume));
         add("faccessat", call => OnPath(call, 0, CheckAccess));
         add("faccessat2", call => OnPath(call, call.Int(3) & ~EffectiveIds, CheckAccess));
         add("fchmod", call => ChangeMode(files.Descriptors[call.Int(0)].Node, call.Int(1), call.Now));
@@ -59,7 +60,8 @@ internal sealed class StatusCalls(FileState files)
 
     /// <summary>The guest is no superuser, so it can give its files only to itself.</summary>
     private static long ChangeOwner(Node node, int user, int group) =>
-        node.IsReadOnly ? -Errno.EROFS : user is -1 or IProcessFacts.UserId && group is -1 or IProcessFacts.UserId ? 0 : -Errno.EPERM;
+        node.IsReadOnly ? -Errno.EROFS
+            : user is -1 or IProcessFacts.UserId && group is -1 or IProcessFacts.UserId ? 0 : -Errno.EPERM;
 
     private KernelTask<long> OnDescriptor(SystemCall call, NodeAction action) =>
         files.Descriptors.Find(call.Int(0)) is { } file ? action(call, file.Node) : -Errno.EBADF;
@@ -94,8 +96,10 @@ internal sealed class StatusCalls(FileState files)
         {
             if (node.IsReadOnly) return -Errno.EROFS;
             var now = TimeSpec.WallClock(call.Now);
-            TimeSpec Choose(TimeSpec asked, TimeSpec old) => asked.Nanoseconds == Now ? now : asked.Nanoseconds == Omit ? old : asked;
-            (node.Accessed, node.Modified, node.Changed) = (Choose(times[0], node.Accessed), Choose(times[1], node.Modified), now);
+            TimeSpec Choose(TimeSpec asked, TimeSpec old) =>
+                asked.Nanoseconds == Now ? now : asked.Nanoseconds == Omit ? old : asked;
+            (node.Accessed, node.Modified, node.Changed) =
+                (Choose(times[0], node.Accessed), Choose(times[1], node.Modified), now);
             return 0;
         }
     }

@@ -105,7 +105,8 @@ internal sealed class TransferCalls(FileState files)
             long count = node.Write(0, bytes.Span[done..]);
             if (count == -Errno.EAGAIN && file.IsBlocking)
             {
-                if (await call.Sleep(node.Waiters!, node is Pipe ? "room in a pipe" : "a read of an eventfd") != Wakeup.Interrupted) continue;
+                string awaited = node is Pipe ? "room in a pipe" : "a read of an eventfd";
+                if (await call.Sleep(node.Waiters!, awaited) != Wakeup.Interrupted) continue;
                 count = -Errno.ERESTARTSYS;
             }
 
@@ -139,7 +140,8 @@ internal sealed class TransferCalls(FileState files)
         using OpenFile? file = _descriptors.Usable(call.Int(0))?.Hold();
         if (file is null) return -Errno.EBADF;
         if (offset != AtPosition && !file.Node.IsSeekable) return -Errno.ESPIPE;
-        GuestBuffers buffers = vectored ? await GuestBuffers.Many(call, call[1], call.Int(2)) : GuestBuffers.One(call[1], call.Long(2));
+        GuestBuffers buffers = vectored
+            ? await GuestBuffers.Many(call, call[1], call.Int(2)) : GuestBuffers.One(call[1], call.Long(2));
         byte[] chunk = ArrayPool<byte>.Shared.Rent((int)Math.Min(ChunkBytes, buffers.Length));
         long result = await transfer(call, file, buffers, offset, chunk);
         ArrayPool<byte>.Shared.Return(chunk);
@@ -147,17 +149,17 @@ internal sealed class TransferCalls(FileState files)
     }
 
     /// <summary>Each side goes by the offset at the given address, and updates it, or by its position if that is 0.</summary>
-    private async KernelTask<long> CopyBetween(SystemCall call, int from, ulong fromAddress, int to, ulong toAddress, ulong length)
+    private async KernelTask<long> CopyBetween(
+        SystemCall call, int from, ulong fromAddress, int to, ulong toAddress, ulong length)
     {
         using OpenFile source = _descriptors[from].Hold(), target = _descriptors[to].Hold();
         if (!source.CanRead || !target.CanWrite) return -Errno.EBADF;
         long start = fromAddress == 0 ? source.Position : await call.ReadValue<long>(fromAddress);
         long offset = toAddress == 0 ? AtPosition : await call.ReadValue<long>(toAddress);
-        if (source.Node.Kind != NodeKind.File || target.Flags.HasFlag(OpenFlags.Append) || start < 0 || (toAddress != 0 && offset < 0))
-            return -Errno.EINVAL;
+        if (source.Node is GeneratedFile or not { Kind: NodeKind.File }) return -Errno.EINVAL;
+        if (target.Flags.HasFlag(OpenFlags.Append) || start < 0 || (toAddress != 0 && offset < 0)) return -Errno.EINVAL;
 
         long done = 0, total = Math.Clamp(source.Node.Size - start, 0, (long)Math.Min(length, GuestBuffers.MostBytes));
-        if (source.Node is GeneratedFile) return -Errno.EINVAL;
         byte[] chunk = new byte[Math.Min(ChunkBytes, total)];
         while (done < total)
         {

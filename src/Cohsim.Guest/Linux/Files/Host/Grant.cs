@@ -23,7 +23,8 @@ internal sealed record Grant(string RealPath, bool IsReadOnly, List<(string Path
         }
         catch (Exception error) when (HostErrors.IsFailure(error) || error is ArgumentException)
         {
-            throw new InputException($"{what} '{path}' cannot be used: {error.Message} Give a directory that you may read.", error);
+            throw new InputException(
+                $"{what} '{path}' cannot be used: {error.Message} Give a directory that you may read.", error);
         }
 
         if (!Directory.Exists(real))
@@ -34,11 +35,14 @@ internal sealed record Grant(string RealPath, bool IsReadOnly, List<(string Path
         }
 
         return GuestPath.Split(GuestPath.FromHost(real)) is ["proc" or "sys", ..] or ["dev"]
-            ? throw new InputException($"{what} '{path}' cannot be shared, as the guest has its own /dev, /proc and /sys; use another")
+            ? throw new InputException(
+                $"{what} '{path}' cannot be shared, as the guest has its own /dev, /proc and /sys; use another")
             : new Grant(real, isReadOnly, aliases);
     }
 
-    /// <summary>Adds the shell's name for this directory, which may pass through links, so that <c>$PWD/input</c> works.</summary>
+    /// <summary>
+    /// Adds the shell's name for this directory, which may pass through links, so that <c>$PWD/input</c> works.
+    /// </summary>
     public Grant WithShellAlias()
     {
         if (Environment.GetEnvironmentVariable("PWD") is not { } path || path == RealPath || !Path.IsPathFullyQualified(path))
@@ -46,7 +50,8 @@ internal sealed record Grant(string RealPath, bool IsReadOnly, List<(string Path
         List<(string, string)> aliases = [];
         try
         {
-            return Resolve(path, aliases, 0) == RealPath ? this with { Aliases = [.. Aliases, .. aliases, (path, RealPath)] } : this;
+            return Resolve(path, aliases, 0) == RealPath
+                ? this with { Aliases = [.. Aliases, .. aliases, (path, RealPath)] } : this;
         }
         catch (Exception error) when (HostErrors.IsFailure(error))
         {
@@ -57,9 +62,9 @@ internal sealed record Grant(string RealPath, bool IsReadOnly, List<(string Path
     private static string Resolve(string path, List<(string, string)> links, int depth)
     {
         string real = Path.GetPathRoot(path)!;
-        foreach (string name in path[real.Length..].Split(['/', Path.DirectorySeparatorChar], StringSplitOptions.RemoveEmptyEntries))
+        foreach (string name in path[real.Length..].Split('/', Path.DirectorySeparatorChar))
         {
-            if (name == ".") continue;
+            if (name is "" or ".") continue;
             string next = name == ".." ? Path.GetDirectoryName(real) ?? real : Path.Join(real, name);
             var file = new FileInfo(next);
             if (!HostDisk.IsLink(file))

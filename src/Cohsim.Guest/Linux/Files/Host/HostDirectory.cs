@@ -49,7 +49,8 @@ internal sealed class HostDirectory : DirectoryNode
     public string HostPathOf(string name) =>
         HostDisk.CanName(name) ? Path.Join(HostPath, GuestPath.ToText(name)) : throw new ErrnoException(Errno.EINVAL);
 
-    public override Node CreateFile(string name, int permissions) => Remember(name, HostFile.Create(HostPathOf(name), permissions));
+    public override Node CreateFile(string name, int permissions) =>
+        Remember(name, HostFile.Create(HostPathOf(name), permissions));
 
     public override Node CreateDirectory(string name, int permissions)
     {
@@ -100,7 +101,8 @@ internal sealed class HostDirectory : DirectoryNode
         var file = new FileInfo(HostPathOf(name));
         NodeKind? kind = HostDisk.KindOf(file);
         string? target = kind == NodeKind.Link ? GuestPath.FromHost(file.LinkTarget!) : null;
-        if (_known.TryGetValue(name, out Node? known) && known.Kind == kind && (known as LinkNode)?.Target == target) return known;
+        if (_known.TryGetValue(name, out Node? known) && known.Kind == kind && (known as LinkNode)?.Target == target)
+            return known;
 
         Forget(name);
         return kind is null ? null : Remember(name, kind switch

@@ -4,7 +4,10 @@ using System.Text;
 
 namespace Cohsim.Guest.Linux.Files;
 
-/// <summary>What we need of the host's file system that <see cref="File"/> does not offer in one call. None of it follows links.</summary>
+/// <summary>
+/// What we need of the host's file system that <see cref="File"/> does not offer in one call. None of it follows
+/// links.
+/// </summary>
 internal static class HostDisk
 {
     private const int OwnerRights = Rights.Read | Rights.Write | Rights.Execute;

@@ -1,6 +1,8 @@
 namespace Cohsim.Guest.Linux.Files;
 
-/// <summary>A regular file of the host. All that have it open share one handle, which keeps it alive after its last name.</summary>
+/// <summary>
+/// A regular file of the host. All that have it open share one handle, which keeps it alive after its last name.
+/// </summary>
 internal sealed class HostFile(int permissions, bool isReadOnly) : Node(NodeKind.File, Volume.Host, permissions), IDisposable
 {
     private FileStream? _stream;
@@ -56,8 +58,8 @@ internal sealed class HostFile(int permissions, bool isReadOnly) : Node(NodeKind
     public override long Read(long offset, Span<byte> bytes)
     {
         int done = 0;
-        while (done < bytes.Length && RandomAccess.Read(_stream!.SafeFileHandle, bytes[done..], offset + done) is > 0 and int count)
-            done += count;
+        while (done < bytes.Length && RandomAccess.Read(_stream!.SafeFileHandle, bytes[done..], offset + done) is > 0 and int got)
+            done += got;
         return done;
     }
 

@@ -3,7 +3,8 @@ using System.Runtime.InteropServices;
 namespace Cohsim.Guest.Linux.Files;
 
 /// <summary>The counter behind an <c>eventfd</c>.</summary>
-internal sealed class EventCounter(ulong value, bool isSemaphore) : Node(NodeKind.Anonymous, Volume.Kernel, Rights.Read | Rights.Write)
+internal sealed class EventCounter(ulong value, bool isSemaphore)
+    : Node(NodeKind.Anonymous, Volume.Kernel, Rights.Read | Rights.Write)
 {
     private const ulong Max = ulong.MaxValue - 1;
 

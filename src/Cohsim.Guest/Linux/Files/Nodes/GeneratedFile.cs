@@ -2,7 +2,9 @@ using System.Text;
 
 namespace Cohsim.Guest.Linux.Files;
 
-/// <summary>A text of <c>/proc</c> or <c>/sys</c>. Each reader sees it as it was when that reader last began at the start.</summary>
+/// <summary>
+/// A text of <c>/proc</c> or <c>/sys</c>. Each reader sees it as it was when that reader last began at the start.
+/// </summary>
 internal sealed class GeneratedFile(Func<string> text) : Node(NodeKind.File, Volume.Kernel, Rights.AllRead)
 {
     private byte[]? _snapshot;

@@ -18,7 +18,8 @@ internal sealed class ProcFiles(GuestProgram program, IHardware hardware, IProce
         ("uptime", GeneratedFile.Of(() => $"{(double)hardware.Now / GuestTime.PerSecond:F2} 0.00\n")));
 
     private static string Mounts() =>
-        "cohsim / ext4 rw 0 0\nproc /proc proc rw 0 0\nsysfs /sys sysfs rw 0 0\ntmpfs /dev/shm tmpfs rw 0 0\ntmpfs /tmp tmpfs rw 0 0\n";
+        "cohsim / ext4 rw 0 0\nproc /proc proc rw 0 0\nsysfs /sys sysfs rw 0 0\n"
+        + "tmpfs /dev/shm tmpfs rw 0 0\ntmpfs /tmp tmpfs rw 0 0\n";
 
     private static string Terminated(IEnumerable<string> strings) => string.Concat(strings.Select(text => text + '\0'));
 
@@ -42,9 +43,11 @@ internal sealed class ProcFiles(GuestProgram program, IHardware hardware, IProce
         ("task", () => new VirtualDirectory(() => process.ThreadIds.Select(Thread), changing: true)));
 
     private (string, Func<Node>) Descriptor(int number) =>
-        ($"{number}", () => new LiveLink(() => files.Descriptors.Find(number)?.Path ?? "", () => files.Descriptors.Find(number)?.Node));
+        ($"{number}", () => new LiveLink(() => files.Descriptors.Find(number)?.Path ?? "",
+            () => files.Descriptors.Find(number)?.Node));
 
-    private (string, Func<Node>) Thread(int id) => ($"{id}", () => VirtualDirectory.Of(("maps", GeneratedFile.Of(process.DescribeMappings))));
+    private (string, Func<Node>) Thread(int id) =>
+        ($"{id}", () => VirtualDirectory.Of(("maps", GeneratedFile.Of(process.DescribeMappings))));
 
     private string ProcessorInfo() => string.Concat(Enumerable.Range(0, All.Count)
         .Select(cpu => $"processor\t: {cpu}\nhart\t\t: {cpu}\nisa\t\t: rv64imafdc_zicsr_zifencei\nmmu\t\t: sv39\n\n"));

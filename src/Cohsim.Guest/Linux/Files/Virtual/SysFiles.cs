@@ -6,7 +6,8 @@ internal sealed class SysFiles(IHardware hardware)
     private ProcessorSet All => ProcessorSet.All(hardware);
 
     public DirectoryNode Root() =>
-        VirtualDirectory.Of(("devices", () => VirtualDirectory.Of(("system", () => VirtualDirectory.Of(("cpu", Processors), ("node", Nodes))))));
+        VirtualDirectory.Of(("devices", () => VirtualDirectory.Of(
+            ("system", () => VirtualDirectory.Of(("cpu", Processors), ("node", Nodes))))));
 
     private VirtualDirectory Processors() => VirtualDirectory.Of(
     [
@@ -36,7 +37,8 @@ internal sealed class SysFiles(IHardware hardware)
     private VirtualDirectory Caches(ProcessorSet self)
     {
         HardwareFacts facts = hardware.Facts;
-        (CacheFacts Facts, int Level, string Type)[] caches = [(facts.L1D, 1, "Data"), (facts.L1I, 1, "Instruction"), (facts.L2, 2, "Unified")];
+        (CacheFacts Facts, int Level, string Type)[] caches =
+            [(facts.L1D, 1, "Data"), (facts.L1I, 1, "Instruction"), (facts.L2, 2, "Unified")];
         return new(() => caches.Where(cache => cache.Facts is { Bytes: > 0, Ways: > 0 })
             .Select((cache, i) => ($"index{i}", (Func<Node>)(() => Cache(cache.Facts, cache.Level, cache.Type, self)))));
     }
