@@ -46,7 +46,8 @@ static Option<int> Count(string name, int @default, string description) => new(n
     CustomParser = given =>
     {
         string text = given.Tokens[0].Value;
-        if (!int.TryParse(text, out int count) || count < 1) given.AddError($"{name} cannot be '{text}'; give a whole number from 1 up.");
+        if (!int.TryParse(text, out int count) || count < 1)
+            given.AddError($"{name} cannot be '{text}'; give a whole number from 1 up.");
         return count;
     },
 };

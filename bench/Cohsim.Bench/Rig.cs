@@ -55,14 +55,16 @@ internal sealed class Rig(string? cohsim, int repeats, TextWriter progress) : ID
             TimedProcess run = TimedProcess.Run(_directory, command);
             if (run.Output != expected)
                 throw new BenchException($"{work}: cohsim printed '{run.Output.TrimEnd()}' and QEMU '{expected.TrimEnd()}'");
-            runs.Add(new Measurement(run.Seconds, run.PeakBytes, JsonElement.Parse(File.ReadAllBytes(result)).GetProperty("stats")));
-            if (!JsonElement.DeepEquals(runs[0].Stats, runs[^1].Stats))
+            JsonElement stats = JsonElement.Parse(File.ReadAllBytes(result)).GetProperty("stats");
+            runs.Add(new Measurement(run.Seconds, run.PeakBytes, stats));
+            if (!JsonElement.DeepEquals(runs[0].Stats, stats))
                 throw new BenchException($"{work}: run {runs.Count} gave other statistics than run 1");
             progress.WriteLine($"{work}, run {runs.Count} of {repeats}: {run.Seconds:F2} s");
         }
 
         double[] seconds = [.. runs.Select(run => run.Seconds).Order()];
-        return new Measurement((seconds[(repeats - 1) / 2] + seconds[repeats / 2]) / 2, runs.Max(run => run.PeakBytes), runs[0].Stats);
+        double median = (seconds[(repeats - 1) / 2] + seconds[repeats / 2]) / 2;
+        return new Measurement(median, runs.Max(run => run.PeakBytes), runs[0].Stats);
     }
 
     /// <summary>Makes sure that Cohsim is built and starts, so that no build runs between measurements.</summary>

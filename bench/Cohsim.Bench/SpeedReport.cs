@@ -15,7 +15,7 @@ internal sealed class SpeedReport(Rig rig, IReadOnlyCollection<Row> rows, int ya
     {
         if (rows.Any(row => row is not (Row.Flit or Row.Net))) rig.Prepare();
         if (rows.Any(row => row is Row.Stencil or Row.Scatter or Row.Startup))
-            output.WriteLine($"One yard is {Yard:F3} s here. Ratios to peers are estimates by way of the yard, good to about 20%.");
+            output.WriteLine($"One yard is {Yard:F3} s here. Ratios to peers are estimates made with it, good to about 20%.");
         PrintPrograms();
         if (rows.Contains(Row.Net)) PrintNetworks();
         if (rows.Contains(Row.Scale)) PrintScale();
@@ -27,7 +27,8 @@ internal sealed class SpeedReport(Rig rig, IReadOnlyCollection<Row> rows, int ya
     private static string Beside(long ours, long theirs)
     {
         double excess = ((double)ours / theirs) - 1;
-        return $"{ours / 1e6:F1} M / {theirs / 1e6:F1} M ({excess:+0.0%;-0.0%}{(Math.Abs(excess) > Goals.CountTolerance ? ", too far" : "")})";
+        string remark = Math.Abs(excess) > Goals.CountTolerance ? ", too far" : "";
+        return $"{ours / 1e6:F1} M / {theirs / 1e6:F1} M ({excess:+0.0%;-0.0%}{remark})";
     }
 
     private void PrintPrograms()
@@ -54,14 +55,16 @@ internal sealed class SpeedReport(Rig rig, IReadOnlyCollection<Row> rows, int ya
     private void PrintNetworks()
     {
         var table = new Table("Networks, against BookSim", "Keys", "BookSim, yards", "Ratio", "First", "Target");
-        foreach (Goal goal in Goals.Net) table.Add(goal.Work, $"{goal.PeerYards}", NotBuilt, $"{goal.First}×", $"{goal.Target}×");
+        foreach (Goal goal in Goals.Net)
+            table.Add(goal.Work, $"{goal.PeerYards}", NotBuilt, $"{goal.First}×", $"{goal.Target}×");
         table.Print(output);
     }
 
     private void PrintScale()
     {
         var table = new Table(
-            "Scale", "Program", "Cores", "Seconds", "Messages", "Hops", "ns per message", "ns per message and hop", "Peak", "Target");
+            "Scale", "Program", "Cores", "Seconds", "Messages", "Hops", "ns per message", "ns per message and hop", "Peak",
+            "Target");
         double? perHopAt16 = null;
         foreach (int cores in (int[])[16, 1024])
         {

@@ -34,6 +34,6 @@ internal abstract class Network
     /// </summary>
     public abstract long Lookahead(long sendDelay);
 
-    /// <summary>Adds what has been counted from time 0 to <paramref name="now"/>, so that two reports can be subtracted.</summary>
+    /// <summary>Adds all that has been counted since time 0, so that two reports can be subtracted.</summary>
     public abstract void Report(StatGroup stats, long now);
 }

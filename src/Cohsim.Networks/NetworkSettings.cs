@@ -45,7 +45,7 @@ internal static class NetworkSettings
         "network.latency", "10", 1, 1_000_000, "The time between any two nodes of the fixed topology, in network cycles");
 
     public static readonly Setting<bool> SinglePort = Setting.Flag(
-        "network.single_port", true, "A node sends one flit and takes one flit per cycle; otherwise it uses all its links at once");
+        "network.single_port", true, "A node sends one flit and takes one per cycle; otherwise it uses all its links at once");
 
     public static readonly Setting<string> Order = Setting.Name(
         "network.order", "none", ["none", PairOrder], "The order kept within a message class; raised to what the protocol needs");

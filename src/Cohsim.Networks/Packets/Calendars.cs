@@ -143,6 +143,6 @@ internal sealed class Calendars(int channels, int step)
         return start;
     }
 
-    /// <summary>No packet of some length can start at or after <paramref name="From"/> and before <paramref name="To"/>.</summary>
+    /// <summary>A half-open range of cycles in which no packet of some length can start.</summary>
     private readonly record struct Stretch(long From, long To);
 }

@@ -44,7 +44,7 @@ internal sealed class Delivery
         _sink.Arrives(packet.Tag, destination, arrival);
     }
 
-    /// <summary>Reports arrivals, of which those that waited for channels did so for <paramref name="queued"/> picoseconds.</summary>
+    /// <summary>Reports the arrivals, given the picoseconds that they waited for channels in all.</summary>
     public void Report(StatGroup stats, long queued)
     {
         stats.Add(NetworkStatistics.Deliveries, _delivered);

@@ -2,7 +2,7 @@ using Cohsim.Engine;
 
 namespace Cohsim.Networks.Packets;
 
-/// <summary>An ideal network: any packet reaches any other node in the same number of cycles, and none waits for another.</summary>
+/// <summary>An ideal network: any packet reaches any other node in the same time, and none waits for another.</summary>
 internal sealed class FixedDelayNetwork(Clock clock, long latency, Delivery delivery) : Network
 {
     public override void Send(in Packet packet, int destination, long now, long departure)

@@ -10,7 +10,8 @@ namespace Cohsim.Networks.Packets;
 /// <param name="LinkLatency">The cycles in which a flit crosses a link, at least 1.</param>
 /// <param name="SinglePort">Whether a node has only one port into its router and one out of it.</param>
 /// <param name="SharesTree">Whether a multicast crosses each link once.</param>
-internal sealed record PacketFabric(Clock Clock, int LinkWidth, int RouterLatency, int LinkLatency, bool SinglePort, bool SharesTree);
+internal sealed record PacketFabric(
+    Clock Clock, int LinkWidth, int RouterLatency, int LinkLatency, bool SinglePort, bool SharesTree);
 
 /// <summary>
 /// Virtual cut-through (Kermani and Kleinrock, "Virtual Cut-Through: A New Computer Communication Switching Technique")

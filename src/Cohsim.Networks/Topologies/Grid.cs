@@ -20,7 +20,8 @@ internal sealed class Grid : Topology
         // Two routers are neighbours already, so joining their edges would only double a link.
         _row = new Dimension(columns, PortCount, wraps && columns > 2);
         _column = new Dimension(rows, columns * PortCount, wraps && rows > 2);
-        _places = [.. Enumerable.Range(0, rows * columns).Select(router => ((short)(router % columns), (short)(router / columns)))];
+        _places = new (short, short)[rows * columns];
+        for (int at = 0; at < _places.Length; at++) _places[at] = ((short)(at % columns), (short)(at / columns));
     }
 
     public override int LinkIds => _places.Length * PortCount;

@@ -46,7 +46,8 @@ public class ContentionTests
     {
         var crossbar = new TestNetwork(1024, "topology=crossbar");
         long first = crossbar.Send(1, 0, Data);
-        for (int source = 2; source < 1024; source++) Assert.Equal(first + ((source - 1) * DataFlits), crossbar.Send(source, 0, Data));
+        for (int source = 2; source < 1024; source++)
+            Assert.Equal(first + ((source - 1) * DataFlits), crossbar.Send(source, 0, Data));
     }
 
     [Theory]
@@ -110,8 +111,10 @@ public class ContentionTests
                 if (destinations.Length == 1) fast.Network.Send(packet, destinations[0], now, now + delay);
                 else fast.Network.Multicast(packet, destinations, now, now + delay);
 
+                int flits = (bytes + width - 1) / width;
+                long departure = (now + delay + Period - 1) / Period;
                 foreach (int[] together in tree ? [destinations] : destinations.Chunk(1))
-                    expected.AddRange(naive.Send(packet.Source, together, (bytes + width - 1) / width, (now + delay + Period - 1) / Period));
+                    expected.AddRange(naive.Send(packet.Source, together, flits, departure));
             }
 
             StatGroup stats = fast.Report(1);

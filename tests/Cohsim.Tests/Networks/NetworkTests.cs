@@ -21,7 +21,8 @@ public class NetworkTests
         {
             var network = new TestNetwork(nodes, $"{shape} router_latency={router} link_latency={link} link_width={width}");
             int flits = (bytes + width - 1) / width;
-            Assert.Equal(50 + (routers * router) + (links * link) + flits - 1, network.Send(source, destination, bytes, departure: 50));
+            int latency = (routers * router) + (links * link) + flits - 1;
+            Assert.Equal(50 + latency, network.Send(source, destination, bytes, departure: 50));
         }, iter: 20);
 
     [Fact]

@@ -71,7 +71,8 @@ public class TopologyTests
         Assert.All(torus.Report(cycle: 100).Items("links"), link => Assert.Equal(8 / 100.0, link.Value("use")));
     }
 
-    private static Topology Make(string settings, int nodes) => NetworkSettings.TopologyFor(TestNetwork.SettingsOf(settings), nodes);
+    private static Topology Make(string settings, int nodes) =>
+        NetworkSettings.TopologyFor(TestNetwork.SettingsOf(settings), nodes);
 
     private static Dictionary<int, int> BreadthFirst(ILookup<int, int> neighbours, int source)
     {
