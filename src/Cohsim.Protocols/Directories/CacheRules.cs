@@ -57,6 +57,7 @@ internal readonly struct CacheRules(bool owned, bool silent) : ICacheRules<Cache
 
             (Inv, S) => Acknowledge(ref cache, message, then: I),
             (Inv, SI_A) => Acknowledge(ref cache, message, then: II_A),
+            (Inv, MI_A or OI_A or EI_A) => Acknowledge(ref cache, message, then: II_A), // it overtook the PutAck
             (Inv, SM_AD) => Acknowledge(ref cache, message, then: IM_AD), // another writer won the race
             (Inv, IS_D) => Acknowledge(ref cache, message, then: IS_DI),
             (Inv, I or IS_DI or IM_AD or II_A) => Acknowledge(ref cache, message, then: line.State), // only a possible sharer
