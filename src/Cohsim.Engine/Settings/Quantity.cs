@@ -124,7 +124,7 @@ internal static class Quantity
     private static long Scale(decimal number, long factor, string unit, string what, string hint)
     {
         if (factor == 0) throw new FormatException($"'{unit}' is not a unit for it; {hint}");
-        if (Math.Abs(number) > long.MaxValue || Math.Abs(number) > (decimal)long.MaxValue / factor)
+        if (number > (decimal)long.MaxValue / factor || number < (decimal)long.MinValue / factor)
             throw new FormatException($"it is too large; {hint}");
         decimal scaled = number * factor;
         return scaled == decimal.Truncate(scaled) ? (long)scaled : throw new FormatException($"it is not a whole {what}; {hint}");
@@ -134,12 +134,7 @@ internal static class Quantity
     {
         // U+2212 is the minus sign; U+00B5 and U+03BC are the two letters typed for micro.
         text = text.Trim().ToLowerInvariant().Replace('\u2212', '-').Replace('\u00b5', 'u').Replace('\u03bc', 'u');
-        if (text.StartsWith("0x", StringComparison.Ordinal))
-        {
-            return ulong.TryParse(text[2..].Replace("_", ""), NumberStyles.AllowHexSpecifier, null, out ulong bits)
-                ? (bits, "")
-                : throw new FormatException($"it is not a hexadecimal number; {hint}");
-        }
+        if (text is ['0', 'x' or 'o' or 'b', var digit, ..] && char.IsAsciiHexDigit(digit)) return (WithRadix(text, hint), "");
 
         int end = 0;
         for (int i = 0; i < text.Length; i++)
@@ -154,9 +149,24 @@ internal static class Quantity
         throw new FormatException($"it is {(huge ? "too large" : "not a number")}; {hint}");
     }
 
-    /// <summary>Removes the marks between groups of digits, and refuses a comma that could be a decimal point.</summary>
+    /// <summary>A number that starts with 0x, 0o or 0b, as TOML allows.</summary>
+    private static ulong WithRadix(string text, string hint)
+    {
+        try
+        {
+            return Convert.ToUInt64(text[2..].Replace("_", ""), text[1] switch { 'x' => 16, 'o' => 8, _ => 2 });
+        }
+        catch (Exception problem) when (problem is FormatException or OverflowException)
+        {
+            throw new FormatException($"it is {(problem is OverflowException ? "too large" : "not a number")}; {hint}", problem);
+        }
+    }
+
+    /// <summary>Removes the marks between groups of digits, and refuses a mark that could as well be a decimal point.</summary>
     private static string Ungroup(string digits, bool hasUnit)
     {
+        if (!hasUnit && digits.Length is >= 5 and <= 7 && digits[0] != '0' && digits.EndsWith(".000", StringComparison.Ordinal))
+            throw new FormatException($"the point is ambiguous; write {digits[..^4]} or {digits[..^4]}000");
         string[] groups = digits.Replace("_", "").Split([',', '\'', '\u2019', ' ', '\u00a0', '\u2009', '\u202f']);
         if (groups.Length == 1) return groups[0];
         bool thousands = groups[0].Length is >= 1 and <= 3;

@@ -63,6 +63,9 @@ internal static class Spelling
         });
     }
 
+    /// <summary>Whether a slip of the hand could turn one name into the other.</summary>
+    public static bool IsClose(string name, string known) => Edits(Fold(name), Fold(known)) <= Math.Min(2, name.Length / 3);
+
     /// <summary>A user's text in quotes, cut short and with control characters spelt out, to go in a message.</summary>
     public static string Quote(string text) => $"'{Printable(text.Length > 80 ? text[..77] + "..." : text)}'";
 
