@@ -1,0 +1,4 @@
+using Cohsim.Cli;
+
+using var interruption = Interruption.BySignals();
+return CommandLine.Run(args, StandardStreams.OfProcess(), interruption);

@@ -1,0 +1,95 @@
+using System.Text;
+using System.Text.Unicode;
+using Cohsim.Engine;
+
+namespace Cohsim.Machines;
+
+/// <summary>Reads a user's file whole, and turns every way in which that can fail into a message.</summary>
+internal static class InputFile
+{
+    /// <param name="path">A file or a pipe.</param>
+    /// <param name="kind">What the file is meant to be, for messages.</param>
+    /// <param name="limit">The most bytes that such a file may have.</param>
+    public static ReadOnlyMemory<byte> Read(string path, string kind, int limit)
+    {
+        if (Directory.Exists(path)) throw new InputException($"{path} is a directory; give the path of a {kind}");
+        try
+        {
+            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
+            long length = file.CanSeek ? file.Length : 0;
+            if (length > limit) throw TooLarge();
+
+            // Pipes and devices have no length, so the limit is also kept while reading.
+            var bytes = new MemoryStream((int)length);
+            var chunk = new byte[1 << 16];
+            while (file.Read(chunk) is > 0 and var count)
+            {
+                if (bytes.Length + count > limit) throw TooLarge();
+                bytes.Write(chunk, 0, count);
+            }
+
+            return bytes.GetBuffer().AsMemory(0, (int)bytes.Length);
+        }
+        catch (Exception problem) when (HostPath.IsFailure(problem))
+        {
+            string advice = problem is FileNotFoundException && NearestFile(path) is { } near ? $"; did you mean '{near}'?" : "";
+            throw new InputException($"cannot read the {kind} '{path}': {HostPath.Reason(problem)}{advice}", problem);
+        }
+
+        InputException TooLarge() =>
+            new($"{path} is larger than {Quantity.FormatSize(limit)}, the limit for a {kind}; check that it is the right file");
+    }
+
+    /// <summary>
+    /// Decodes UTF-8, UTF-16 or UTF-32, marked or not, or else Windows-1252. Lines of the result end in a line feed.
+    /// </summary>
+    /// <returns>Null if the bytes are not text.</returns>
+    public static string? Decode(ReadOnlySpan<byte> bytes)
+    {
+        string text = EncodingOf(bytes).GetString(bytes);
+
+        // Joined files have byte-order marks in the middle, and DOS editors end a file with Ctrl-Z.
+        text = text.Replace("\uFEFF", "").TrimEnd('\u001a');
+        return text.Contains('\0') ? null : text.Replace("\r\r\n", "\n").ReplaceLineEndings("\n");
+    }
+
+    private static Encoding EncodingOf(ReadOnlySpan<byte> bytes)
+    {
+        switch (bytes)
+        {
+            case [0xFF, 0xFE, 0, 0, ..]: return Encoding.UTF32;
+            case [0, 0, 0xFE, 0xFF, ..]: return new UTF32Encoding(bigEndian: true, byteOrderMark: false);
+            case [0xFF, 0xFE, ..]: return Encoding.Unicode;
+            case [0xFE, 0xFF, ..]: return Encoding.BigEndianUnicode;
+            case [0xEF, 0xBB, 0xBF, ..]: return Encoding.UTF8;
+        }
+
+        // Keys are ASCII, so unmarked UTF-16 shows as zeros that nearly all fall on odd or on even places.
+        int even = 0, odd = 0;
+        for (int i = 0; i + 1 < bytes.Length; i += 2)
+        {
+            if (bytes[i] == 0) even++;
+            if (bytes[i + 1] == 0) odd++;
+        }
+
+        if (odd > (2 * even) + (bytes.Length / 32)) return Encoding.Unicode;
+        if (even > (2 * odd) + (bytes.Length / 32)) return Encoding.BigEndianUnicode;
+        return Utf8.IsValid(bytes) ? Encoding.UTF8 : CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
+    }
+
+    /// <summary>The file beside a missing one that the user probably meant.</summary>
+    private static string? NearestFile(string path)
+    {
+        string folder = Path.GetDirectoryName(path) ?? "", name = Path.GetFileName(path);
+        try
+        {
+            IEnumerable<string> names = Directory.EnumerateFiles(folder == "" ? "." : folder).Take(10_000)
+                .Select(found => Path.GetFileName(found)).Where(found => found != name).Order(StringComparer.Ordinal);
+            return Spelling.Nearest(name, names) is { } nearest && Spelling.IsClose(name, nearest) ? Path.Join(folder, nearest) : null;
+        }
+        catch (Exception problem) when (HostPath.IsFailure(problem))
+        {
+            return null;
+        }
+    }
+}

@@ -1,0 +1,81 @@
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using Cohsim.Engine;
+using Cohsim.Guest;
+
+namespace Cohsim.Machines;
+
+/// <summary>A run's result as JSON. Everything but <c>host</c> follows from the settings and the input.</summary>
+public static class ResultJson
+{
+    /// <summary>Rises when a field is removed or changes its meaning, but not when one is added.</summary>
+    public const int FormatVersion = 1;
+
+    public static string CohsimVersion => typeof(ResultJson).Assembly.GetName().Version!.ToString(3);
+
+    public static void Write(Stream stream, GuestProgram program, RunResult result)
+    {
+        var options = new JsonWriterOptions { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+        using (var json = new Utf8JsonWriter(stream, options))
+        {
+            json.WriteStartObject();
+            json.WriteNumber("formatVersion", FormatVersion);
+            json.WriteString("cohsimVersion", CohsimVersion);
+            json.WriteString("command", "run");
+            json.WriteString("program", program.Name);
+            WriteList(json, "arguments", program.Arguments);
+            WriteList(json, "environment", program.Environment);
+            json.WriteString("outcome", Spelling.Hyphenate(result.Outcome.ToString()));
+            json.WriteBoolean("complete", result.Outcome == RunOutcome.Exited);
+            json.WriteNumber("exitStatus", result.ExitStatus);
+            json.WriteString("problem", result.Problem);
+            WriteList(json, "notices", result.Notices);
+            json.WriteBoolean("regionOfInterest", result.RegionOfInterest);
+
+            json.WriteStartObject("wholeRun");
+            json.WriteNumber("cycles", result.TotalCycles);
+            json.WriteNumber("instructions", result.TotalInstructions);
+            json.WriteEndObject();
+
+            json.WritePropertyName("settings");
+            WriteSettings(json, result.Settings);
+            json.WritePropertyName("stats");
+            StatisticsJson.Write(json, result.Stats);
+
+            json.WriteStartObject("host");
+            json.WriteNumber("seconds", Math.Round(result.HostSeconds, 6));
+            json.WriteEndObject();
+            json.WriteEndObject();
+        }
+
+        stream.WriteByte((byte)'\n');
+    }
+
+    private static void WriteList(Utf8JsonWriter json, string name, IEnumerable<string> texts)
+    {
+        json.WriteStartArray(name);
+        foreach (string text in texts) json.WriteStringValue(text);
+        json.WriteEndArray();
+    }
+
+    /// <summary>Sizes, frequencies and cycles are plain numbers, so that scripts need not parse units.</summary>
+    private static void WriteSettings(Utf8JsonWriter json, Settings settings)
+    {
+        json.WriteStartObject();
+        foreach (Setting setting in settings.Catalogue)
+        {
+            json.WritePropertyName(setting.Key);
+            switch (settings.Peek(setting))
+            {
+                case null: json.WriteNullValue(); break;
+                case bool flag: json.WriteBooleanValue(flag); break;
+                case int count: json.WriteNumberValue(count); break;
+                case long number: json.WriteNumberValue(number); break;
+                case Duration { IsTime: false } cycles: json.WriteNumberValue(cycles.Amount); break;
+                default: json.WriteStringValue(settings.Text(setting)); break;
+            }
+        }
+
+        json.WriteEndObject();
+    }
+}
