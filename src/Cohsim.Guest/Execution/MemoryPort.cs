@@ -18,6 +18,7 @@ internal sealed class MemoryPort
     private const int MostGrants = 4096;
 
     private readonly int _lineShift;
+    private readonly ulong _lineMask;
     private readonly DataGrant[] _data;
     private readonly CodeGrant[] _code;
     private readonly long[] _dataUse;
@@ -25,6 +26,11 @@ internal sealed class MemoryPort
     private readonly int _dataMask;
     private readonly int _codeMask;
     private byte[] _bytes = [];
+
+    // The buffered lines stay in their places when they change roles, as storing a reference costs a write barrier.
+    private ulong _currentAddress = NoLine, _previousAddress = NoLine;
+    private CodePair _buffered;
+    private nuint _currentPlace;
 
     /// <summary>The cycle in which the next instruction starts.</summary>
     public long Cycle;
@@ -45,9 +51,6 @@ internal sealed class MemoryPort
 
     public MemoryRequest Request;
 
-    /// <summary>The fetch buffer: the two lines of code used last. Only other lines are read from the cache.</summary>
-    public BufferedLine Current = BufferedLine.Empty, Previous = BufferedLine.Empty;
-
     /// <param name="lineBytes">A power of two from 16 to 4,096.</param>
     /// <param name="dataUse">For each slot of the data cache, the cycle of its last use; hits are written here.</param>
     /// <param name="codeUse">The same for the instruction cache.</param>
@@ -55,6 +58,7 @@ internal sealed class MemoryPort
     {
         _lineShift = BitOperations.Log2((uint)lineBytes);
         OffsetMask = (ulong)lineBytes - 1;
+        _lineMask = ~OffsetMask;
         (_dataUse, _codeUse) = (dataUse, codeUse);
         _data = new DataGrant[GrantsFor(dataUse.Length)];
         _code = new CodeGrant[GrantsFor(codeUse.Length / 2)];
@@ -71,15 +75,33 @@ internal sealed class MemoryPort
     /// <summary>Picoseconds per cycle.</summary>
     public long Period { get; init; }
 
+    /// <summary>The fetch buffer holds the two lines of code used last. Only other lines are read from the cache.</summary>
+    public BufferedLine Current => new(CurrentAddress, CurrentCode);
+
+    /// <inheritdoc cref="Current"/>
+    public BufferedLine Previous => new(_previousAddress, Buffered(_currentPlace ^ 1));
+
+    public ulong CurrentAddress => _currentAddress;
+
+    public CodeLine? CurrentCode
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Buffered(_currentPlace);
+    }
+
     /// <summary>The bytes for an aligned load, counted as a hit, or a null reference. The caller minds the horizon.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ref byte TryRead(ulong address, int size, long cycle)
     {
         ref DataGrant grant = ref DataGrantFor(address);
-        if (grant.Readable != (address & (~OffsetMask | (uint)(size - 1)))) return ref Unsafe.NullRef<byte>();
-        Reads++;
-        LastRead = address;
-        return ref Use(in grant, address, cycle);
+        if (grant.Readable == (address & (_lineMask | (uint)(size - 1))))
+        {
+            Reads++;
+            LastRead = address;
+            return ref Use(in grant, address, cycle);
+        }
+
+        return ref Unsafe.NullRef<byte>();
     }
 
     /// <summary>As <see cref="TryRead"/>, for a store.</summary>
@@ -87,9 +109,13 @@ internal sealed class MemoryPort
     public ref byte TryWrite(ulong address, int size, long cycle)
     {
         ref DataGrant grant = ref DataGrantFor(address);
-        if (grant.Writable != (address & (~OffsetMask | (uint)(size - 1)))) return ref Unsafe.NullRef<byte>();
-        Writes++;
-        return ref Use(in grant, address, cycle);
+        if (grant.Writable == (address & (_lineMask | (uint)(size - 1))))
+        {
+            Writes++;
+            return ref Use(in grant, address, cycle);
+        }
+
+        return ref Unsafe.NullRef<byte>();
     }
 
     /// <summary>Makes the line at an aligned address <see cref="Current"/>, if that needs no help from the core.</summary>
@@ -97,18 +123,12 @@ internal sealed class MemoryPort
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryFetch(ulong line, long cycle)
     {
-        if (Current.Address == line) return true;
-        if (Previous.Address == line)
+        if (_currentAddress != line)
         {
-            (Current, Previous) = (Previous, Current);
-            return true;
+            if (_previousAddress != line) return TryFetchGranted(line, cycle);
+            MakeCurrent(line);
         }
 
-        ref CodeGrant grant = ref _code[IndexOf(line) & _codeMask];
-        if (grant.Line.Address != line || cycle >= Horizon) return false;
-        Fetches++;
-        _codeUse[grant.Slot] = cycle;
-        Buffer(grant.Line);
         return true;
     }
 
@@ -118,17 +138,23 @@ internal sealed class MemoryPort
         return cycle >= Horizon ? Stop.Paused : Stop.Fetch;
     }
 
-    public void Buffer(BufferedLine line) => (Previous, Current) = (Current, line);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Buffer(BufferedLine line)
+    {
+        MakeCurrent(line.Address);
+        Buffered(_currentPlace) = line.Code;
+    }
 
-    public void EmptyFetchBuffer() => Current = Previous = BufferedLine.Empty;
+    public void EmptyFetchBuffer() => (_currentAddress, _previousAddress, _buffered) = (NoLine, NoLine, default);
 
     /// <summary>Lets the hart use a line, which stands at an offset of the node's <paramref name="bytes"/>.</summary>
     public void GrantData(ulong line, bool writable, byte[] bytes, int offset, int slot)
     {
         MoveBytes(bytes);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(line & OffsetMask, 0UL);
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)offset + OffsetMask, (ulong)bytes.Length);
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)slot, (uint)_dataUse.Length);
-        DataGrantFor(line) = new(line, writable ? line : NoLine, (uint)offset, (uint)slot);
+        DataGrantFor(line) = new(line, writable ? line : NoLine, (uint)offset - (uint)line, (uint)slot);
     }
 
     /// <summary>Follows the node's lines into a larger array.</summary>
@@ -163,25 +189,58 @@ internal sealed class MemoryPort
 
     // Higher bits are folded in, because arrays a power of two apart would otherwise share every entry.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int IndexOf(ulong address) => (int)((address + (address >> 7)) >> _lineShift);
+    private int IndexOf(ulong address)
+    {
+        uint line = (uint)(address >> _lineShift);
+        return (int)(line + (line >> 7));
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    private bool TryFetchGranted(ulong line, long cycle)
+    {
+        ref CodeGrant grant = ref _code[IndexOf(line) & _codeMask];
+        if (grant.Line.Address != line || cycle >= Horizon) return false;
+        Fetches++;
+        _codeUse[grant.Slot] = cycle;
+        Buffer(grant.Line);
+        return true;
+    }
+
+    /// <summary>Gives the role of the current line to the place of the previous one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void MakeCurrent(ulong line)
+    {
+        (_previousAddress, _currentAddress) = (_currentAddress, line);
+        _currentPlace ^= 1;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ref CodeLine? Buffered(nuint place) => ref Unsafe.Add(ref _buffered[0], place);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ref DataGrant DataGrantFor(ulong address) =>
-        ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(_data), (uint)(IndexOf(address & ~OffsetMask) & _dataMask));
+        ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(_data), (uint)(IndexOf(address) & _dataMask));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ref byte Use(in DataGrant grant, ulong address, long cycle)
     {
         Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(_dataUse), grant.Slot) = cycle;
-        return ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(_bytes), (nuint)(grant.Offset + (address & OffsetMask)));
+        return ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(_bytes), (uint)address + grant.Displacement);
     }
 
-    private readonly record struct DataGrant(ulong Readable, ulong Writable, uint Offset, uint Slot)
+    // The displacement leads from an address in the line to its offset in the node's bytes, modulo 2^32.
+    private readonly record struct DataGrant(ulong Readable, ulong Writable, uint Displacement, uint Slot)
     {
         public static DataGrant None => new(NoLine, NoLine, 0, 0);
     }
 
     private readonly record struct CodeGrant(BufferedLine Line, int Slot);
+
+    [InlineArray(2)]
+    private struct CodePair
+    {
+        private CodeLine? _first;
+    }
 }
 
 /// <summary>A line of code and the virtual address at which it was fetched.</summary>

@@ -94,6 +94,7 @@ internal static class HostFloat<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void NoteIfProductDiffers(double x, double y, double product, ref FloatStatus status)
     {
-        if ((status.Flags & FloatFlags.Inexact) == 0 && Math.FusedMultiplyAdd(x, y, -product) != 0) status.Flags |= FloatFlags.Inexact;
+        if ((status.Flags & FloatFlags.Inexact) != 0) return;
+        if (Math.FusedMultiplyAdd(x, y, -product) != 0) status.Flags |= FloatFlags.Inexact;
     }
 }

@@ -10,13 +10,15 @@ internal enum Relation
     Unordered,
 }
 
-/// <summary>The operations of IEEE 754 in one format: on the host where that is exact, flags included, else in software.</summary>
+/// <summary>The operations of IEEE 754 in one format: on the host where it gives the right flags, else in software.</summary>
 internal static class Ieee754<T>
     where T : struct, IFloatFormat
 {
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong Add(ulong a, ulong b, ref FloatStatus status) =>
         HostFloat<T>.TryAdd(a, b, ref status, out ulong result) ? result : SoftFloat<T>.Add(a, b, ref status);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong Multiply(ulong a, ulong b, ref FloatStatus status) =>
         HostFloat<T>.TryMultiply(a, b, ref status, out ulong result) ? result : SoftFloat<T>.Multiply(a, b, ref status);
 
@@ -26,8 +28,11 @@ internal static class Ieee754<T>
     public static ulong SquareRoot(ulong a, ref FloatStatus status) =>
         HostFloat<T>.TrySquareRoot(a, ref status, out ulong result) ? result : SoftFloat<T>.SquareRoot(a, ref status);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong MultiplyAdd(ulong a, ulong b, ulong c, ref FloatStatus status) =>
-        HostFloat<T>.TryMultiplyAdd(a, b, c, ref status, out ulong result) ? result : SoftFloat<T>.MultiplyAdd(a, b, c, ref status);
+        HostFloat<T>.TryMultiplyAdd(a, b, c, ref status, out ulong result)
+            ? result
+            : SoftFloat<T>.MultiplyAdd(a, b, c, ref status);
 
     /// <summary>Any NaN is invalid, unless the comparison is <paramref name="quiet"/>: then only a signaling one is.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

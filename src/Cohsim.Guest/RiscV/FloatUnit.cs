@@ -14,8 +14,8 @@ internal static class FloatUnit<T>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static bool Execute(in Instruction instruction, ref RegisterFile registers, ref FloatStatus fcsr)
     {
-        FloatStatus status = fcsr;
-        if (instruction.Immediate != Instruction.DynamicRounding) status.Rounding = (Rounding)instruction.Immediate;
+        bool dynamic = instruction.Immediate == Instruction.DynamicRounding;
+        FloatStatus status = new() { Rounding = dynamic ? fcsr.Rounding : (Rounding)instruction.Immediate, Flags = fcsr.Flags };
         if (status.Rounding > Rounding.NearestAway) return false;
 
         ulong raw = Slot(ref registers, instruction.Rs1), sign = Encoding<T>.Sign;

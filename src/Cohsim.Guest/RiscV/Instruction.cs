@@ -3,7 +3,6 @@ namespace Cohsim.Guest.RiscV;
 /// <summary>What the interpreter dispatches on. Compressed instructions become the ones that they stand for.</summary>
 internal enum Op : byte
 {
-    Illegal,
     Lui, Auipc, Jal, Jalr,
     Beq, Bne, Blt, Bge, Bltu, Bgeu,
     Lb, Lh, Lw, Ld, Lbu, Lhu, Lwu, Flw, Fld,
@@ -28,6 +27,8 @@ internal enum Op : byte
 
     /// <summary>The first half, in the immediate, of an instruction that ends in the next line.</summary>
     FirstHalf,
+
+    Illegal,
 }
 
 /// <summary>The computational instructions of the F and D extensions, each of which exists in both formats.</summary>

@@ -58,7 +58,8 @@ internal sealed class RiscVCodeLine(ReadOnlySpan<byte> bytes) : CodeLine(bytes)
                 return first;
             }
 
-            _entries[_used++] = Decoder.Decode(compressed ? bits : bits | Halfword(offset + 2) << 16) with { Offset = (short)offset };
+            if (!compressed) bits |= Halfword(offset + 2) << 16;
+            _entries[_used++] = Decoder.Decode(bits) with { Offset = (short)offset };
             offset += compressed ? 2 : 4;
         }
 

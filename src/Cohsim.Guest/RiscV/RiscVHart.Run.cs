@@ -29,28 +29,28 @@ internal sealed partial class RiscVHart
             goto Leave;
         }
 
-        ref Instruction at = ref ((RiscVCodeLine)port.Current.Code!).At((int)(pc & port.OffsetMask));
+        ref Instruction at = ref ((RiscVCodeLine)port.CurrentCode!).At((int)(pc & port.OffsetMask));
 
     Execute:
-        ulong a = Register(at.Rs1), b = Register(at.Rs2), immediate = (ulong)at.Immediate, result;
+        ulong a = Register(at.Rs1), b = Register(at.Rs2), result;
         switch (at.Op)
         {
-            case Op.Lui: result = immediate; break;
-            case Op.Auipc: result = AddressOf(in at, port) + immediate; break;
+            case Op.Lui: result = (ulong)at.Immediate; break;
+            case Op.Auipc: result = AddressOf(in at, port) + (ulong)at.Immediate; break;
 
-            case Op.Addi: result = a + immediate; break;
-            case Op.Slti: result = (long)a < (long)immediate ? 1u : 0u; break;
-            case Op.Sltiu: result = a < immediate ? 1u : 0u; break;
-            case Op.Xori: result = a ^ immediate; break;
-            case Op.Ori: result = a | immediate; break;
-            case Op.Andi: result = a & immediate; break;
-            case Op.Slli: result = a << (int)immediate; break;
-            case Op.Srli: result = a >> (int)immediate; break;
-            case Op.Srai: result = (ulong)((long)a >> (int)immediate); break;
-            case Op.Addiw: result = (ulong)(int)(a + immediate); break;
-            case Op.Slliw: result = (ulong)((int)a << (int)immediate); break;
-            case Op.Srliw: result = (ulong)((int)a >>> (int)immediate); break;
-            case Op.Sraiw: result = (ulong)((int)a >> (int)immediate); break;
+            case Op.Addi: result = a + (ulong)at.Immediate; break;
+            case Op.Slti: result = (long)a < at.Immediate ? 1u : 0u; break;
+            case Op.Sltiu: result = a < (ulong)at.Immediate ? 1u : 0u; break;
+            case Op.Xori: result = a ^ (ulong)at.Immediate; break;
+            case Op.Ori: result = a | (ulong)(long)at.Immediate; break;
+            case Op.Andi: result = a & (ulong)at.Immediate; break;
+            case Op.Slli: result = a << at.Immediate; break;
+            case Op.Srli: result = a >> at.Immediate; break;
+            case Op.Srai: result = (ulong)((long)a >> at.Immediate); break;
+            case Op.Addiw: result = (ulong)(int)(a + (ulong)at.Immediate); break;
+            case Op.Slliw: result = (ulong)((int)a << at.Immediate); break;
+            case Op.Srliw: result = (ulong)((int)a >>> at.Immediate); break;
+            case Op.Sraiw: result = (ulong)((int)a >> at.Immediate); break;
 
             case Op.Add: result = a + b; break;
             case Op.Sub: result = a - b; break;
@@ -70,9 +70,9 @@ internal sealed partial class RiscVHart
 
             // Division by zero and overflow do not trap, as they would on the host.
             case Op.Mul: result = a * b; break;
-            case Op.Mulh: result = HighProduct(a, b) - (a >> 63) * b - (b >> 63) * a; break;
-            case Op.Mulhsu: result = HighProduct(a, b) - (a >> 63) * b; break;
-            case Op.Mulhu: result = HighProduct(a, b); break;
+            case Op.Mulh: result = HighProduct(a, (long)a < 0, b, (long)b < 0); break;
+            case Op.Mulhsu: result = HighProduct(a, (long)a < 0, b, false); break;
+            case Op.Mulhu: result = HighProduct(a, false, b, false); break;
             case Op.Div: result = b == 0 ? ulong.MaxValue : (long)b == -1 ? 0 - a : (ulong)((long)a / (long)b); break;
             case Op.Divu: result = b == 0 ? ulong.MaxValue : a / b; break;
             case Op.Rem: result = b == 0 ? a : (long)b == -1 ? 0 : (ulong)((long)a % (long)b); break;
@@ -94,25 +94,25 @@ internal sealed partial class RiscVHart
                 goto Branch;
             case Op.Jalr:
                 Register(at.Rd) = AddressAfter(ref at, port);
-                pc = (a + immediate) & ~1UL;
+                pc = (a + (ulong)at.Immediate) & ~1UL;
                 cycle++;
                 goto Fetch;
 
-            case Op.Lb: if (TryLoad<sbyte>(port, a + immediate, cycle, out result)) goto Loaded; goto Miss;
-            case Op.Lh: if (TryLoad<short>(port, a + immediate, cycle, out result)) goto Loaded; goto Miss;
-            case Op.Lw: if (TryLoad<int>(port, a + immediate, cycle, out result)) goto Loaded; goto Miss;
-            case Op.Ld or Op.Fld: if (TryLoad<ulong>(port, a + immediate, cycle, out result)) goto Loaded; goto Miss;
-            case Op.Lbu: if (TryLoad<byte>(port, a + immediate, cycle, out result)) goto Loaded; goto Miss;
-            case Op.Lhu: if (TryLoad<ushort>(port, a + immediate, cycle, out result)) goto Loaded; goto Miss;
-            case Op.Lwu: if (TryLoad<uint>(port, a + immediate, cycle, out result)) goto Loaded; goto Miss;
+            case Op.Lb: if (TryLoad<sbyte>(port, a, in at, cycle, out result)) goto Loaded; goto Miss;
+            case Op.Lh: if (TryLoad<short>(port, a, in at, cycle, out result)) goto Loaded; goto Miss;
+            case Op.Lw: if (TryLoad<int>(port, a, in at, cycle, out result)) goto Loaded; goto Miss;
+            case Op.Ld or Op.Fld: if (TryLoad<ulong>(port, a, in at, cycle, out result)) goto Loaded; goto Miss;
+            case Op.Lbu: if (TryLoad<byte>(port, a, in at, cycle, out result)) goto Loaded; goto Miss;
+            case Op.Lhu: if (TryLoad<ushort>(port, a, in at, cycle, out result)) goto Loaded; goto Miss;
+            case Op.Lwu: if (TryLoad<uint>(port, a, in at, cycle, out result)) goto Loaded; goto Miss;
             case Op.Flw:
-                if (!TryLoad<uint>(port, a + immediate, cycle, out result)) goto Miss;
+                if (!TryLoad<uint>(port, a, in at, cycle, out result)) goto Miss;
                 result |= RegisterFile.NaNBox;
                 goto Loaded;
-            case Op.Sb: if (TryStore(port, a + immediate, cycle, (byte)b)) goto Hit; goto Miss;
-            case Op.Sh: if (TryStore(port, a + immediate, cycle, (ushort)b)) goto Hit; goto Miss;
-            case Op.Sw or Op.Fsw: if (TryStore(port, a + immediate, cycle, (uint)b)) goto Hit; goto Miss;
-            case Op.Sd or Op.Fsd: if (TryStore(port, a + immediate, cycle, b)) goto Hit; goto Miss;
+            case Op.Sb: if (TryStore(port, a, in at, cycle, (byte)b)) goto Hit; goto Miss;
+            case Op.Sh: if (TryStore(port, a, in at, cycle, (ushort)b)) goto Hit; goto Miss;
+            case Op.Sw or Op.Fsw: if (TryStore(port, a, in at, cycle, (uint)b)) goto Hit; goto Miss;
+            case Op.Sd or Op.Fsd: if (TryStore(port, a, in at, cycle, b)) goto Hit; goto Miss;
             case Op.Atomic: goto Miss;
 
             case Op.FaddD: if (HostFloat<Binary64>.TryAdd(a, b, ref _status, out result)) break; goto case Op.FloatD;
@@ -146,7 +146,7 @@ internal sealed partial class RiscVHart
                     goto StopHere;
                 }
 
-                at = ref ((RiscVCodeLine)port.Current.Code!).Completing(at.Immediate);
+                at = ref ((RiscVCodeLine)port.CurrentCode!).Completing(at.Immediate);
                 goto Execute;
 
             case Op.Ecall: stop = Stop.SystemCall; goto StopHere;
@@ -169,7 +169,7 @@ internal sealed partial class RiscVHart
         goto Next;
 
     Branch:
-        pc = AddressOf(in at, port) + immediate;
+        pc = AddressOf(in at, port) + (ulong)at.Immediate;
         cycle++;
         goto Fetch;
 
@@ -185,21 +185,25 @@ internal sealed partial class RiscVHart
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ulong AddressOf(in Instruction instruction, MemoryPort port) => port.Current.Address + (ulong)instruction.Offset;
+    private static ulong AddressOf(in Instruction instruction, MemoryPort port) =>
+        port.CurrentAddress + (ulong)instruction.Offset;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ulong AddressAfter(ref Instruction instruction, MemoryPort port) => AddressOf(in Unsafe.Add(ref instruction, 1), port);
+    private static ulong AddressAfter(ref Instruction instruction, MemoryPort port) =>
+        AddressOf(in Unsafe.Add(ref instruction, 1), port);
 
+    /// <summary>The upper half of a product. A negative factor is 2^64 less than its bits read unsigned.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static ulong HighProduct(ulong a, ulong b) => Math.BigMul(a, b, out _);
+    private static ulong HighProduct(ulong a, bool aNegative, ulong b, bool bNegative) =>
+        Math.BigMul(a, b, out _) - (aNegative ? b : 0) - (bNegative ? a : 0);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool TryLoad<T>(MemoryPort port, ulong address, long cycle, out ulong value)
+    private static bool TryLoad<T>(MemoryPort port, ulong origin, in Instruction at, long cycle, out ulong value)
         where T : unmanaged
     {
         value = 0;
         if (cycle >= port.Horizon) return false;
-        ref byte bytes = ref port.TryRead(address, Unsafe.SizeOf<T>(), cycle);
+        ref byte bytes = ref port.TryRead(origin + (ulong)at.Immediate, Unsafe.SizeOf<T>(), cycle);
         if (Unsafe.IsNullRef(ref bytes)) return false;
         value = typeof(T) == typeof(sbyte) ? (ulong)(sbyte)bytes
             : typeof(T) == typeof(byte) ? bytes
@@ -212,11 +216,11 @@ internal sealed partial class RiscVHart
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool TryStore<T>(MemoryPort port, ulong address, long cycle, T value)
+    private static bool TryStore<T>(MemoryPort port, ulong origin, in Instruction at, long cycle, T value)
         where T : unmanaged
     {
         if (cycle >= port.Horizon) return false;
-        ref byte bytes = ref port.TryWrite(address, Unsafe.SizeOf<T>(), cycle);
+        ref byte bytes = ref port.TryWrite(origin + (ulong)at.Immediate, Unsafe.SizeOf<T>(), cycle);
         if (Unsafe.IsNullRef(ref bytes)) return false;
         Unsafe.WriteUnaligned(ref bytes, value);
         return true;

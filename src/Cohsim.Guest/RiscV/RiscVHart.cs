@@ -63,8 +63,8 @@ internal sealed partial class RiscVHart : Hart
     private static uint? BufferedHalfword(MemoryPort port, ulong address)
     {
         ulong line = address & ~port.OffsetMask;
-        CodeLine? code = port.Current.Address == line ? port.Current.Code : port.Previous.Address == line ? port.Previous.Code : null;
-        return ((RiscVCodeLine?)code)?.Halfword((int)(address - line));
+        BufferedLine buffered = port.CurrentAddress == line ? port.Current : port.Previous;
+        return buffered.Address == line ? ((RiscVCodeLine)buffered.Code!).Halfword((int)(address - line)) : null;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

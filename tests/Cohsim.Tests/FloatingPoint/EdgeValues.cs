@@ -75,7 +75,8 @@ internal sealed class EdgeValues(SeededRandom random, bool single)
         return (bits + (ulong)Pick(0, 0, 0, 1, -1, 2, -2)) & (Sign - 1) | RandomSign();
     }
 
-    private double Value(ulong bits) => single ? BitConverter.UInt32BitsToSingle((uint)bits) : BitConverter.UInt64BitsToDouble(bits);
+    private double Value(ulong bits) =>
+        single ? BitConverter.UInt32BitsToSingle((uint)bits) : BitConverter.UInt64BitsToDouble(bits);
 
     private ulong RandomSign() => random.Below(2) == 0 ? Sign : 0;
 

@@ -32,9 +32,9 @@ public sealed class SoftFloatTests
     [Fact]
     public void Overflow_stops_at_the_largest_number_when_rounding_inward()
     {
-        const double most = double.MaxValue, infinity = double.PositiveInfinity;
-        AssertModes((ref s) => Soft.Multiply(Bits(most), Bits(2), ref s), Overflow | Inexact, infinity, most, most, infinity, infinity);
-        AssertModes((ref s) => Soft.Divide(Bits(1), 0, ref s), DivideByZero, infinity, infinity, infinity, infinity, infinity);
+        const double most = double.MaxValue, inf = double.PositiveInfinity;
+        AssertModes((ref s) => Soft.Multiply(Bits(most), Bits(2), ref s), Overflow | Inexact, inf, most, most, inf, inf);
+        AssertModes((ref s) => Soft.Divide(Bits(1), 0, ref s), DivideByZero, inf, inf, inf, inf, inf);
     }
 
     [Fact]
@@ -49,8 +49,9 @@ public sealed class SoftFloatTests
     public void Tininess_is_detected_after_rounding()
     {
         // (1 - 2^-104) × 2^-1022 rounds to 2^-1022 at full precision; (1 - 2^-53) × 2^-1022 does so only as a subnormal.
-        Assert.Equal((Bits(LeastNormal), Inexact), Run((ref s) => Soft.Multiply(Bits(1 - Ulp), Bits(LeastNormal) + 1, ref s)));
-        Assert.Equal((Bits(LeastNormal), Inexact | Underflow), Run((ref s) => Soft.Multiply(Bits(1 - Ulp / 2), Bits(LeastNormal), ref s)));
+        ulong normal = Bits(LeastNormal);
+        Assert.Equal((normal, Inexact), Run((ref s) => Soft.Multiply(Bits(1 - Ulp), normal + 1, ref s)));
+        Assert.Equal((normal, Inexact | Underflow), Run((ref s) => Soft.Multiply(Bits(1 - Ulp / 2), normal, ref s)));
     }
 
     [Fact]
@@ -89,7 +90,8 @@ public sealed class SoftFloatTests
                 ((ref s) => SoftFloat<T>.Multiply(a, b, ref s), (ref s, out r) => HostFloat<T>.TryMultiply(a, b, ref s, out r)),
                 ((ref s) => SoftFloat<T>.Divide(a, b, ref s), (ref s, out r) => HostFloat<T>.TryDivide(a, b, ref s, out r)),
                 ((ref s) => SoftFloat<T>.SquareRoot(a, ref s), (ref s, out r) => HostFloat<T>.TrySquareRoot(a, ref s, out r)),
-                ((ref s) => SoftFloat<T>.MultiplyAdd(a, b, c, ref s), (ref s, out r) => HostFloat<T>.TryMultiplyAdd(a, b, c, ref s, out r)),
+                ((ref s) => SoftFloat<T>.MultiplyAdd(a, b, c, ref s),
+                    (ref s, out r) => HostFloat<T>.TryMultiplyAdd(a, b, c, ref s, out r)),
             ];
             for (int kind = 0; kind < operations.Length; kind++)
             {
@@ -99,7 +101,8 @@ public sealed class SoftFloatTests
                 if (done) accepted[kind]++;
                 if (!done && Encoding<T>.IsNaN(expected)) expected = Encoding<T>.DefaultNaN;
                 if (result == expected && host.Flags == (done ? soft : start).Flags) continue;
-                Assert.Fail($"Operation {kind} on {a:x}, {b:x}, {c:x}: {result:x} ({soft.Flags}), but the host {expected:x} ({host.Flags})");
+                Assert.Fail($"Operation {kind} on {a:x}, {b:x}, {c:x}: "
+                    + $"{result:x} ({soft.Flags}), but the host {expected:x} ({host.Flags})");
             }
         }
 

@@ -15,7 +15,8 @@ internal sealed class Code
     public static uint I(int opcode, int rd, int funct3, int rs1, int immediate) =>
         R(opcode, rd, funct3, rs1, immediate & 31, immediate >> 5);
 
-    public static uint S(int opcode, int funct3, int rs1, int rs2, int offset) => R(opcode, offset & 31, funct3, rs1, rs2, offset >> 5);
+    public static uint S(int opcode, int funct3, int rs1, int rs2, int offset) =>
+        R(opcode, offset & 31, funct3, rs1, rs2, offset >> 5);
 
     public static uint Branch(int funct3, int rs1, int rs2, int offset) =>
         0x63 | R(0, 0, funct3, rs1, rs2, 0) | Scatter(offset, 31, 12, 10, 9, 8, 7, 6, 5) | Scatter(offset, 11, 4, 3, 2, 1, 11);

@@ -18,7 +18,8 @@ internal sealed class FlatCore
     public FlatCore(byte[] memory, int lineBytes = 64, int hitDelay = 0)
     {
         (Memory, _lineBytes) = (memory, lineBytes);
-        Port = new(lineBytes, DataUse, CodeUse) { HitDelay = hitDelay, Period = 400, Limit = long.MaxValue, Horizon = long.MaxValue };
+        Port = new(lineBytes, DataUse, CodeUse) { HitDelay = hitDelay, Period = 400 };
+        Port.Limit = Port.Horizon = long.MaxValue;
     }
 
     public RiscVHart Hart { get; } = new();

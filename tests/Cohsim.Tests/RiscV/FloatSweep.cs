@@ -5,7 +5,7 @@ using static Cohsim.Tests.RiscV.Code;
 
 namespace Cohsim.Tests.RiscV;
 
-/// <summary>A program that runs every floating-point instruction, in every rounding mode, over a table of hard operands.</summary>
+/// <summary>A program that runs every floating-point instruction, in every rounding mode, on hard operands.</summary>
 internal sealed class FloatSweep
 {
     // A case is three operands and fcsr, and then what comes out: the two possible destinations and fcsr.
@@ -29,7 +29,8 @@ internal sealed class FloatSweep
             for (int i = 0; i < cases; i++)
             {
                 (ulong a, ulong b, ulong c) = values.Related();
-                int mode = random.Below(2) * random.Below(5), flags = random.Below(8) == 0 ? random.Below(32) : random.Below(3) / 2;
+                int mode = random.Below(2) * random.Below(5);
+                int flags = random.Below(8) == 0 ? random.Below(32) : random.Below(3) / 2;
                 _data.AddRange([integer ? values.Integer() : values.InRegister(a), values.InRegister(b), values.InRegister(c)]);
                 _data.AddRange([(ulong)(mode << 5 | flags), 0, 0, 0]);
             }

@@ -192,6 +192,7 @@ public sealed class InstructionTests
     {
         var core = FlatCore.Running(new Code().Add(Nop, instruction));
         core.Hart.Fcsr = fcsr;
-        Assert.Equal((stop, 4UL, 1, FlatCore.MissCycles + 1), (core.Run(), core.Hart.Pc, core.Port.Instructions, core.Port.Cycle));
+        Assert.Equal(stop, core.Run());
+        Assert.Equal((4UL, 1, FlatCore.MissCycles + 1), (core.Hart.Pc, core.Port.Instructions, core.Port.Cycle));
     }
 }

@@ -23,7 +23,8 @@ public sealed partial class ObjdumpComparisonTests
     [ToolFact]
     public void Random_words_read_alike()
     {
-        uint[] opcodes = [0x03, 0x07, 0x13, 0x17, 0x1B, 0x23, 0x27, 0x2F, 0x33, 0x37, 0x3B, 0x43, 0x47, 0x4B, 0x4F, 0x53, 0x63, 0x67, 0x6F];
+        uint[] opcodes =
+            [0x03, 0x07, 0x13, 0x17, 0x1B, 0x23, 0x27, 0x2F, 0x33, 0x37, 0x3B, 0x43, 0x47, 0x4B, 0x4F, 0x53, 0x63, 0x67, 0x6F];
         uint[] masks = [0xFFFF_FF80, 0xFE3F_FF80, 0x43FF_FF80];
         var random = new SeededRandom(1, nameof(Random_words_read_alike));
         uint[] words =
@@ -74,7 +75,8 @@ public sealed partial class ObjdumpComparisonTests
         {
             File.WriteAllBytes(path, new Code().Add(instructions).ToArray());
             string listing = Encoding.UTF8.GetString(Tool.Output(
-                "riscv64-linux-gnu-objdump", "-Dz", "-b", "binary", "-m", "riscv:rv64", "-M", "no-aliases", "--adjust-vma=0x200000", path));
+                "riscv64-linux-gnu-objdump", "-Dz", "-b", "binary", "-m", "riscv:rv64", "-M", "no-aliases",
+                "--adjust-vma=0x200000", path));
             List<(uint, ulong, string)> lines = [.. ListingLine().Matches(listing).Select(Parse)];
             Assert.Equal(instructions.Length, lines.Count);
             return lines;

@@ -57,7 +57,8 @@ public sealed class PausingTests
             Stop stop = turn(core);
             MemoryPort port = core.Port;
             if (stop == Stop.Paused) return stop;
-            trace.Add($"{stop} at {core.Hart.Pc:x} in {port.Cycle}: {port.Instructions} {port.Reads} {port.Writes} {port.Fetches} "
+            trace.Add($"{stop} at {core.Hart.Pc:x} in {port.Cycle}: "
+                + $"{port.Instructions} {port.Reads} {port.Writes} {port.Fetches} "
                 + $"{port.LastRead:x} {port.Current.Address:x} {port.Previous.Address:x} "
                 + $"{string.Join(',', core.DataUse)} {string.Join(',', core.CodeUse)}");
             return stop;

@@ -16,7 +16,8 @@ public sealed class PortContractTests
         core.GrantData(0x400, writable: true);
 
         Assert.Equal(Stop.SystemCall, core.Run());
-        Assert.Equal((Miss + 1 + 3 + 3 + 1, 4, 1, 1), (core.Port.Cycle, core.Port.Instructions, core.Port.Reads, core.Port.Writes));
+        Assert.Equal(Miss + 1 + 3 + 3 + 1, core.Port.Cycle);
+        Assert.Equal((4, 1, 1), (core.Port.Instructions, core.Port.Reads, core.Port.Writes));
         Assert.Equal((14UL, 0x408UL), (core.Hart.Pc, core.Port.LastRead));
         Assert.Equal(Miss + 1 + 3, core.DataUse.Max());
     }
@@ -82,12 +83,13 @@ public sealed class PortContractTests
     [InlineData(4096)]
     public void A_line_may_be_entered_at_every_halfword_from_the_last_back(int lineBytes)
     {
+        // A long no-op straddles into the line, which so begins with a zero halfword: an illegal instruction.
         Code code = new Code().Add(Nop).Add([.. Enumerable.Repeat(CompressedNop, lineBytes / 2 - 1)]).Add(Ecall);
         var core = FlatCore.Running(code, start: lineBytes - 2, lineBytes);
         for (int offset = lineBytes - 2; offset >= -2; offset -= 2)
         {
             core.Hart.Pc = (ulong)(lineBytes + offset);
-            Assert.Equal(offset == 0 ? Stop.IllegalInstruction : Stop.SystemCall, core.Run());      // the no-op's upper half is zero
+            Assert.Equal(offset == 0 ? Stop.IllegalInstruction : Stop.SystemCall, core.Run());
         }
     }
 

@@ -96,10 +96,11 @@ internal sealed class RandomSequences
     private uint IntegerInstruction()
     {
         int funct7 = Chance(16) ? Below(128) : Pick(0, 0, 1, 1, 0x20);
+        int immediate = Pick(0, 1, -1, 2047, -2048, Below(4096), Below(4096));
         return Below(8) switch
         {
             0 => (uint)_random.Next() & ~0x7Fu | Pick(0x37u, 0x17u),
-            1 or 2 => I(Pick(0x13, 0x13, 0x1B), Register(), Below(8), Register(), Pick(0, 1, -1, 2047, -2048, Below(4096), Below(4096))),
+            1 or 2 => I(Pick(0x13, 0x13, 0x1B), Register(), Below(8), Register(), immediate),
             3 => R(Pick(0x13, 0x1B), Register(), Pick(1, 5), Register(), Below(32), Pick(0, 0, 1, 0x20, 0x21)),
             _ => R(Pick(0x33, 0x3B), Register(), Below(8), Register(), Register(), funct7),
         };
@@ -108,7 +109,8 @@ internal sealed class RandomSequences
     private uint CompressedInstruction()
     {
         uint form = Pick<uint>(0x0000, 0x0001, 0x2001, 0x4001, 0x6001, 0x6101, 0x8001, 0x8C01, 0x0002, 0x8002);
-        uint bits = form | (uint)_random.Next() & (form == 0x6101 ? 0x107Cu : 0x1FFCu) & Pick(~0u, ~0u, ~0u, ~0u, ~0x107Cu, ~0xF80u);
+        const uint immediate = 0x107C, register = 0x0F80, both = immediate | register;
+        uint bits = form | (uint)_random.Next() & (form == 0x6101 ? immediate : Pick(both, both, both, immediate, register));
         bool jumpOrBreak = form == 0x8002 && (bits & 0x7C) == 0;
         return jumpOrBreak ? Pick(0x8000u, 0x8002u) : bits;
     }

@@ -13,7 +13,8 @@ internal sealed class TestProgram
 {
     public const int TrapSum = Base + 0x1100, Data = SignalStack + SignalStackBytes;
 
-    private const int Base = 0x10000, Handler = Base + 0x100, SignalAction = Base + 0x1000, StackDescription = SignalAction + 0x40;
+    private const int Base = 0x10000, Handler = Base + 0x100;
+    private const int SignalAction = Base + 0x1000, StackDescription = SignalAction + 0x40;
     private const int SignalStack = Base + 0x2000, SignalStackBytes = 0x4000;
     private const int Page = 4096;
     private const int WriteCall = 64, ExitCall = 93, AlternateStackCall = 132, SignalActionCall = 134;
@@ -89,5 +90,6 @@ internal sealed class TestProgram
             Sd(pc, context, savedPc), I(0x67, 0, 0, 1, 0));
     }
 
-    private void Put(int address, params ReadOnlySpan<ulong> words) => MemoryMarshal.AsBytes(words).CopyTo(_memory.AsSpan(address));
+    private void Put(int address, params ReadOnlySpan<ulong> words) =>
+        MemoryMarshal.AsBytes(words).CopyTo(_memory.AsSpan(address));
 }

@@ -5,7 +5,7 @@ namespace Cohsim.Tests.Support;
 
 internal sealed record ToolResult(int Status, byte[] Output, string Errors);
 
-/// <summary>Runs outside tools such as QEMU and the cross-compiler. Once they are asked for, a missing one is a failure.</summary>
+/// <summary>Runs outside tools such as QEMU and the cross-compiler. Once asked for, a missing one is a failure.</summary>
 internal static class Tool
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(5);
