@@ -1,0 +1,50 @@
+using Cohsim.Guest;
+using Cohsim.Machines;
+using Cohsim.Tests.Machines;
+using Cohsim.Tests.Support;
+
+namespace Cohsim.Tests.Programs;
+
+/// <summary>Running ahead, inline hits and skipped spins must change no statistic.</summary>
+public sealed class LockstepTests
+{
+    [Theory]
+    [InlineData("fft -n 4096", "")]
+    [InlineData("radix -n 8192", "")]
+    [InlineData("fft -n 1024 -p 7", "cores=3 os.time_slice=5us protocol=dir-moesi")]
+    [InlineData("radix -n 2048", "cores=64 protocol=dir-msi l1d.latency=3 os.quantum=37")]
+    [InlineData("radix -n 4096", "cores=4 l2.shared=false l1d.size=1KB l1i.size=1KB l2.size=2KB network.clock=1300MHz")]
+    [InlineData("fft -n 4096", "run.max_cycles=300001")]
+    public void A_workload_gives_the_same_statistics_however_it_is_stepped(string command, string machine) =>
+        AssertExact(Guests.Workload(command), machine);
+
+    [Fact]
+    public void So_it_does_on_random_machines()
+    {
+        for (int seed = 0; seed < 8; seed++) AssertExact(Guests.Workload("fft -n 64 -p 4"), RandomMachine(seed));
+    }
+
+    internal static string RandomMachine(int seed)
+    {
+        Random random = new(seed);
+        string protocol = Catalogue.Protocols[seed % Catalogue.Protocols.Count].Name;
+        string caches = random.Next(2) == 0 ? "" : "l1i.size=3KB l1i.ways=3 l1d.size=2KB l1d.ways=2";
+        return $"protocol={protocol} {RandomAccessTests.RandomMachine(random)} {caches} l1d.latency={random.Next(1, 4)} "
+            + $"os.quantum={random.Next(1, 3000)} os.time_slice=20us";
+    }
+
+    /// <returns>The ordinary run.</returns>
+    internal static GuestRun AssertExact(GuestProgram program, string machine)
+    {
+        GuestRun fast = Guests.Run(program, machine);
+        if (!machine.Contains("max_cycles", StringComparison.Ordinal)) Assert.True(fast.Result.Outcome != RunOutcome.Failed, $"{machine}: {fast.Result.Problem}");
+        foreach (string stepping in (string[])["", "run.lockstep=true", "run.check=true"])
+        {
+            GuestRun other = Guests.Run(program, $"{machine} {stepping}");
+            SameStatistics.Assert(fast.Result, other.Result, $"{program.Name} with {machine} {stepping}: {other.Result.Problem}");
+            Assert.Equal(fast.Output, other.Output);
+        }
+
+        return fast;
+    }
+}

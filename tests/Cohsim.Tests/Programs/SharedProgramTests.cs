@@ -1,0 +1,72 @@
+using Cohsim.Guest;
+using Cohsim.Machines;
+using Cohsim.Tests.Support;
+
+namespace Cohsim.Tests.Programs;
+
+/// <summary>A theory that needs the outside tools and the shared material, whose folder COHSIM_TEST_SHARED names.</summary>
+[AttributeUsage(AttributeTargets.Method)]
+public sealed class SharedTheoryAttribute : TheoryAttribute
+{
+    public SharedTheoryAttribute() =>
+        Skip = Tool.ReasonToSkip ?? (Folder is null ? "Needs the shared material; set COHSIM_TEST_SHARED to its folder." : null);
+
+    public static string? Folder => Environment.GetEnvironmentVariable("COHSIM_TEST_SHARED");
+}
+
+/// <summary>Ordinary threaded programs, under every protocol with every load checked, against QEMU.</summary>
+[Trait("Needs", "Tools")]
+public sealed class SharedProgramTests
+{
+    // Given a number of threads, each program's arguments.
+    private static readonly Dictionary<string, Func<int, string>> Arguments = new()
+    {
+        ["false-sharing.c"] = threads => $"{Math.Min(threads, 8)}",
+        ["primes.c"] = _ => "6000",
+        ["queue.cpp"] = threads => $"{(Math.Min(threads, 16) + 1) / 2}",
+        ["scatter.c"] = threads => $"{threads} 2048 {20_000 / threads}",
+        ["stencil.c"] = threads => $"{threads} 70 3",
+    };
+
+    private static readonly (string Machine, int Threads)[] Machines =
+    [
+        ("cores=1", 1), ("cores=3", 3), ("cores=16", 16), ("cores=64", 64),
+        ("cores=16 l1i.size=1KB l1d.size=1KB l2.size=1KB", 16),
+        ("cores=3 os.time_slice=10us", 8),
+    ];
+
+    public static TheoryData<string> Sources => [.. Arguments.Keys];
+
+    [SharedTheory]
+    [MemberData(nameof(Sources))]
+    public void A_program_prints_what_it_prints_under_QEMU(string name)
+    {
+        Assert.Equal(Arguments.Keys.Order(), Directory.GetFiles(PathOf("")).Select(Path.GetFileName).Order());
+        foreach (bool dynamic in (bool[])[false, true])
+        {
+            foreach ((string machine, int threads) in Machines)
+            {
+                GuestProgram program = Load(name, dynamic, threads);
+                (int, string) expected = Guests.RunInQemu(Guests.Compile(PathOf(name), dynamic), [.. program.Arguments]);
+                Assert.All(Catalogue.Protocols, protocol =>
+                    Assert.Equal(expected, QemuComparisonTests.Outcome(Guests.Run(program, $"{machine} protocol={protocol.Name} run.check=true"))));
+            }
+        }
+    }
+
+    [SharedTheory]
+    [MemberData(nameof(Sources))]
+    public void Its_statistics_are_those_of_lock_step(string name)
+    {
+        LockstepTests.AssertExact(Load(name, dynamic: false, threads: 16), "");
+        LockstepTests.AssertExact(Load(name, dynamic: true, threads: 8), "cores=3 os.time_slice=10us protocol=dir-moesi l1i.size=1KB l2.size=4KB");
+    }
+
+    private static string PathOf(string name) => Path.GetFullPath(Path.Combine(SharedTheoryAttribute.Folder!, "programs", name));
+
+    private static GuestProgram Load(string name, bool dynamic, int threads) => Guests.Load(PathOf(name), dynamic) with
+    {
+        Arguments = Arguments[name](threads).Split(' '),
+        Environment = [$"OMP_NUM_THREADS={threads}"],
+    };
+}
