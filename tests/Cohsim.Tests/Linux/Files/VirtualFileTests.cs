@@ -99,7 +99,7 @@ public sealed class VirtualFileTests
         ];
         var table = new SystemCallTable();
         using (var first = new FileRig(Program)) first.Files.Register(table);
-        var random = new Engine.SeededRandom(1, "arguments");
+        var random = new Cohsim.Engine.SeededRandom(1, "arguments");
 
         // The calls that copy between files may rightly move gigabytes.
         foreach (string name in table.Names.Except(["sendfile", "copy_file_range"]))
