@@ -1,4 +1,10 @@
-using Cohsim.Cli;
+namespace Cohsim.Cli;
 
-using var interruption = Interruption.BySignals();
-return CommandLine.Run(args, StandardStreams.OfProcess(), interruption);
+internal static class Program
+{
+    private static int Main(string[] arguments)
+    {
+        using var interruption = Interruption.BySignals();
+        return CommandLine.Run(arguments, StandardStreams.OfProcess(), interruption);
+    }
+}
