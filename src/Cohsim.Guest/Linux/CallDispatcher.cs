@@ -29,7 +29,8 @@ internal sealed class CallDispatcher(SystemCallTable table, IAbi abi, IHardware 
 
         if (result == -Errno.ENORESULT) return Errno.None;
         if (hardware.LogsSystemCalls) call.Log($"= {CallText.Result(result)}");
-        if (result == -Errno.ERESTARTSYS || result == -Errno.ERESTARTNOINTR || result == -Errno.ERESTARTNOHAND) return (Errno)(-result);
+        if (result == -Errno.ERESTARTSYS || result == -Errno.ERESTARTNOINTR || result == -Errno.ERESTARTNOHAND)
+            return (Errno)(-result);
 
         // The signal that interrupted a call is handled under the call's own mask.
         if (result == -Errno.EINTR && thread.Signals.HasDeliverable) return Errno.ERESTARTNOHAND;

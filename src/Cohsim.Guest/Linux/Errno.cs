@@ -1,6 +1,8 @@
 namespace Cohsim.Guest.Linux;
 
-/// <summary>Linux's error numbers. A handler fails with <c>return -Errno.ENOENT</c>, or an <see cref="ErrnoException"/>.</summary>
+/// <summary>
+/// Linux's error numbers. A handler fails with <c>return -Errno.ENOENT</c>, or an <see cref="ErrnoException"/>.
+/// </summary>
 internal enum Errno
 {
     None = 0,

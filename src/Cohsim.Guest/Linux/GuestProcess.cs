@@ -72,7 +72,8 @@ internal sealed class GuestProcess : IProcessFacts, IDisposable
     public GuestThread AddThread(Hart hart)
     {
         Hardware.ChargeMemory(HostBytesPerThread);
-        while (_threads.ContainsKey(_nextId) || _nextId > HighestId) _nextId = _nextId > HighestId ? IProcessFacts.ProcessId + 1 : _nextId + 1;
+        while (_threads.ContainsKey(_nextId) || _nextId > HighestId)
+            _nextId = _nextId > HighestId ? IProcessFacts.ProcessId + 1 : _nextId + 1;
         GuestThread thread = new(_nextId++, hart, this);
         _threads.Add(thread.Id, thread);
         return thread;
@@ -91,7 +92,7 @@ internal sealed class GuestProcess : IProcessFacts, IDisposable
     public void Notice(string text)
     {
         if (_notices.Count > MostNotices || !_notices.Add(text)) return;
-        Hardware.Notice(_notices.Count > MostNotices ? $"the program has caused {MostNotices} notices; further ones are left out" : text);
+        Hardware.Notice(_notices.Count > MostNotices ? $"notices after the first {MostNotices} are left out" : text);
     }
 
     public void Dispose() => Memory.Dispose();

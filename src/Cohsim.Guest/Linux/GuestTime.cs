@@ -36,5 +36,6 @@ internal readonly record struct TimeSpec(long Seconds, long Nanoseconds)
         new(picoseconds / GuestTime.PerSecond, picoseconds % GuestTime.PerSecond / GuestTime.PerNanosecond);
 
     /// <summary>What the wall clock shows at a simulated time.</summary>
-    public static TimeSpec WallClock(long time) => Of(time) with { Seconds = GuestTime.EpochSeconds + (time / GuestTime.PerSecond) };
+    public static TimeSpec WallClock(long time) =>
+        Of(time) with { Seconds = GuestTime.EpochSeconds + (time / GuestTime.PerSecond) };
 }

@@ -30,7 +30,7 @@ internal static class IdentityCalls
         Add("wait4 waitid", _ => -Errno.ECHILD);
         Add("execve execveat", call =>
         {
-            call.Notice("the program tried to exec another, which fails with ENOSYS: Cohsim runs only the program that it was given");
+            call.Notice("the program tried to exec another, which fails with ENOSYS: Cohsim runs only the one it was given");
             return -Errno.ENOSYS;
         });
         Add("socket socketpair", call =>
@@ -42,5 +42,6 @@ internal static class IdentityCalls
             + "sendmsg recvmsg sendmmsg recvmmsg", _ => -Errno.ENOTSOCK);
     }
 
-    private static long KeepIds(SystemCall call, int count) => call.Arguments.Take(count).All(id => (int)id is -1 or Id) ? 0 : -Errno.EPERM;
+    private static long KeepIds(SystemCall call, int count) =>
+        call.Arguments.Take(count).All(id => (int)id is -1 or Id) ? 0 : -Errno.EPERM;
 }

@@ -73,10 +73,7 @@ internal sealed class Kernel : IKernel, IDisposable
         };
     }
 
-    /// <remarks>Before a hang is declared there is one last piece of work: to find out what to say about it.</remarks>
-    public bool HasWorkAhead => !_report.HasInspected || CanWakeThread;
-
-    private bool CanWakeThread => _scheduler.HasWorkAhead || _process.Signals.NeedsRouting || _timers.HasWorkAhead;
+    public bool HasWorkAhead => _scheduler.HasWorkAhead || _process.Signals.NeedsRouting || _timers.HasWorkAhead;
 
     public void Boundary()
     {
@@ -87,7 +84,9 @@ internal sealed class Kernel : IKernel, IDisposable
         if (_process.Signals.NeedsRouting) _process.Signals.Route();
         _scheduler.EndBoundary();
         _timers.RequestBoundary();
-        if (_scheduler.BusyCount == 0 && !_report.HasInspected && !CanWakeThread) _report.Inspect();
+
+        // Before a hang is declared there is one last piece of work: to find out what to say about it.
+        if (_scheduler.BusyCount == 0 && !_report.HasInspected && !HasWorkAhead) _report.Inspect();
     }
 
     public PageRights Translate(int processor, ulong address, PageRights needed, out ulong physical) =>

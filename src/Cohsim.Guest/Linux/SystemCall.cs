@@ -99,9 +99,12 @@ internal abstract class SystemCall
     }
 
     /// <summary>Writes a struct that is all 64-bit words; EFAULT if it cannot.</summary>
-    public KernelTask WriteWords(ulong address, ReadOnlySpan<long> words) => Write(address, MemoryMarshal.AsBytes(words).ToArray());
+    public KernelTask WriteWords(ulong address, ReadOnlySpan<long> words) =>
+        Write(address, MemoryMarshal.AsBytes(words).ToArray());
 
-    /// <summary>A C string without its terminator, cut short after <paramref name="limit"/> bytes; EFAULT if it cannot be read.</summary>
+    /// <summary>
+    /// A C string without its terminator, cut short after <paramref name="limit"/> bytes; EFAULT if it cannot be read.
+    /// </summary>
     public async KernelTask<byte[]> ReadString(ulong address, int limit)
     {
         byte[] bytes = new byte[limit];

@@ -4,7 +4,9 @@ namespace Cohsim.Guest.Linux;
 /// <returns>The result, or a negated <see cref="Errno"/>.</returns>
 internal delegate KernelTask<long> SystemCallHandler(SystemCall call);
 
-/// <summary>The calls that the kernel has, by their names in Linux's <c>unistd.h</c>. Numbers belong to an architecture.</summary>
+/// <summary>
+/// The calls that the kernel has, by their names in Linux's <c>unistd.h</c>. Numbers belong to an architecture.
+/// </summary>
 internal sealed class SystemCallTable
 {
     private readonly Dictionary<string, SystemCallHandler> _handlers = [];

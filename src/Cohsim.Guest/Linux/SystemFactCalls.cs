@@ -34,7 +34,8 @@ internal sealed class SystemFactCalls(GuestProcess process)
     {
         const int FieldBytes = 65;
         string[] fields = ["Linux", "cohsim", "6.1.0", "#1 SMP", process.Abi.Machine, "(none)"];
-        await call.Write(call[0], Encoding.ASCII.GetBytes(string.Concat(fields.Select(field => field.PadRight(FieldBytes, '\0')))));
+        string padded = string.Concat(fields.Select(field => field.PadRight(FieldBytes, '\0')));
+        await call.Write(call[0], Encoding.ASCII.GetBytes(padded));
         return 0;
     }
 
@@ -57,7 +58,8 @@ internal sealed class SystemFactCalls(GuestProcess process)
         while (done < wanted)
         {
             for (int i = 0; i < bytes.Length; i += sizeof(ulong)) BitConverter.TryWriteBytes(bytes.AsSpan(i), _random.Next());
-            int step = (int)Math.Min(wanted - done, bytes.Length), written = await call.TryWrite(call[0] + (ulong)done, bytes.AsMemory(0, step));
+            int step = (int)Math.Min(wanted - done, bytes.Length);
+            int written = await call.TryWrite(call[0] + (ulong)done, bytes.AsMemory(0, step));
             done += written;
             if (written < step) return done == 0 ? -Errno.EFAULT : done;
         }

@@ -3,7 +3,9 @@ using Cohsim.Guest.Linux.Signals;
 
 namespace Cohsim.Guest.Linux.Abi;
 
-/// <summary>What Linux does differently on each architecture: the use of registers, the numbers of calls, signal frames.</summary>
+/// <summary>
+/// What Linux does differently on each architecture: the use of registers, the numbers of calls, signal frames.
+/// </summary>
 internal interface IAbi
 {
     /// <summary>The machine's name in <c>uname</c>.</summary>

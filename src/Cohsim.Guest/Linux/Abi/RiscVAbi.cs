@@ -47,7 +47,8 @@ internal sealed class RiscVAbi : IAbi
     public ulong ReturnAddress(Hart hart) => X(hart)[Ra];
 
     // jal ra, jalr ra, or c.jalr in the upper half.
-    public bool EndsWithCall(uint code) => (code & 0xFFF) == 0x0EF || (code & 0x7FFF) == 0x00E7 || (code >> 16 & 0xF07F) == 0x9002;
+    public bool EndsWithCall(uint code) =>
+        (code & 0xFFF) == 0x0EF || (code & 0x7FFF) == 0x00E7 || (code >> 16 & 0xF07F) == 0x9002;
 
     public ulong BeginCall(Hart hart, Span<ulong> arguments)
     {

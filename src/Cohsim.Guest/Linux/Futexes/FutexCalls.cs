@@ -51,14 +51,17 @@ internal sealed class FutexCalls
     }
 
     private static async KernelTask<long> DeadlineAt(SystemCall call, ulong address, bool wallClock) =>
-        address == 0 ? GuestTime.Never : (wallClock ? GuestClock.Wall : GuestClock.Monotonic).TimeOf(await call.ReadValue<TimeSpec>(address));
+        address == 0
+            ? GuestTime.Never
+            : (wallClock ? GuestClock.Wall : GuestClock.Monotonic).TimeOf(await call.ReadValue<TimeSpec>(address));
 
     private async KernelTask<long> Futex(ThreadCall call)
     {
         Operation operation = (Operation)(call.Int(1) & ~(PrivateFlag | WallClockFlag));
         bool wallClock = (call.Int(1) & WallClockFlag) != 0;
         (ulong address, uint value, ulong second, uint third) = (call[0], (uint)call[2], call[4], (uint)call[5]);
-        if (wallClock && operation is not (Operation.WaitBits or Operation.WaitRequeueToLock or Operation.Lock2)) return -Errno.ENOSYS;
+        if (wallClock && operation is not (Operation.WaitBits or Operation.WaitRequeueToLock or Operation.Lock2))
+            return -Errno.ENOSYS;
         bool usesSecond = operation is Operation.Requeue or Operation.CompareRequeue or Operation.WakeOperation
             or Operation.WaitRequeueToLock or Operation.CompareRequeueToLock;
         if (address % sizeof(uint) != 0 || (usesSecond && second % sizeof(uint) != 0)) return -Errno.EINVAL;
@@ -77,7 +80,8 @@ internal sealed class FutexCalls
             Operation.TryLock => await _locks.Lock(call, address, deadline: null),
             Operation.Unlock => await _locks.Unlock(call, address),
             Operation.WaitRequeueToLock or Operation.CompareRequeueToLock when address == second || second == 0 => -Errno.EINVAL,
-            Operation.WaitRequeueToLock => await _locks.WaitForRequeue(call, address, value, second, await DeadlineAt(call, call[3], wallClock)),
+            Operation.WaitRequeueToLock =>
+                await _locks.WaitForRequeue(call, address, value, second, await DeadlineAt(call, call[3], wallClock)),
             Operation.CompareRequeueToLock when value != 1 || call.Int(3) < 0 => -Errno.EINVAL,
             Operation.CompareRequeueToLock => await _locks.Requeue(call, address, third, second, call.Int(3)),
             _ => -Errno.ENOSYS,
@@ -93,7 +97,8 @@ internal sealed class FutexCalls
         if (await Enqueue(waiter, call[0], (uint)call[2], bits) is not Errno.None and var error) return -error;
         Wakeup wakeup = waiter.IsQueued ? await call.Sleep(deadline, Awaited, synchronizing: true) : Wakeup.Woken;
         if (!_table.Remove(waiter)) return 0;
-        return wakeup == Wakeup.TimedOut ? -Errno.ETIMEDOUT : deadline == GuestTime.Never ? -Errno.ERESTARTSYS : -Errno.ERESTARTNOHAND;
+        if (wakeup == Wakeup.TimedOut) return -Errno.ETIMEDOUT;
+        return deadline == GuestTime.Never ? -Errno.ERESTARTSYS : -Errno.ERESTARTNOHAND;
     }
 
     /// <summary>Queues first and compares after, so that no wake can fall between the comparison and the sleep.</summary>
@@ -143,13 +148,15 @@ internal sealed class FutexCalls
             _ => null,
         };
         if (wakesSecond is null) return -Errno.ENOSYS;
-        return _table.Wake(call[0], Math.Max(call.Int(2), 1)) + (wakesSecond.Value ? _table.Wake(call[4], Math.Max(call.Int(3), 1)) : 0);
+        int woken = _table.Wake(call[0], Math.Max(call.Int(2), 1));
+        return wakesSecond.Value ? woken + _table.Wake(call[4], Math.Max(call.Int(3), 1)) : woken;
     }
 
     private async KernelTask<long> WaitForAny(ThreadCall call)
     {
         const int MostWords = 128, WordOf32Bits = 2;
-        if (call.Int(1) is < 1 or > MostWords || call.Int(2) != 0 || (call[3] != 0 && (uint)call.Int(4) > 1)) return -Errno.EINVAL;
+        if (call.Int(1) is < 1 or > MostWords || call.Int(2) != 0 || (call[3] != 0 && (uint)call.Int(4) > 1))
+            return -Errno.EINVAL;
         long deadline = await DeadlineAt(call, call[3], wallClock: call.Int(4) == 0);
         WaitEntry[] entries = new WaitEntry[call.Int(1)];
         for (int i = 0; i < entries.Length; i++)
@@ -168,7 +175,11 @@ internal sealed class FutexCalls
         }
 
         if (error == Errno.None && waiters.TrueForAll(waiter => waiter.IsQueued))
-            error = await call.Sleep(deadline, "one of several futexes", synchronizing: true) == Wakeup.TimedOut ? Errno.ETIMEDOUT : Errno.ERESTARTSYS;
+        {
+            Wakeup wakeup = await call.Sleep(deadline, "one of several futexes", synchronizing: true);
+            error = wakeup == Wakeup.TimedOut ? Errno.ETIMEDOUT : Errno.ERESTARTSYS;
+        }
+
         int woken = waiters.FindLastIndex(waiter => !waiter.IsQueued);
         foreach (FutexWaiter waiter in waiters) _table.Remove(waiter);
         return woken >= 0 ? woken : -error;

@@ -58,7 +58,9 @@ internal sealed class InheritingLocks(FutexTable table, GuestProcess process)
         return result == -Errno.ERESTARTNOINTR && waiter.Address == lockAddress ? -Errno.EAGAIN : result;
     }
 
-    /// <summary>Gives the first waiter the lock, or a place in its queue, and up to <paramref name="most"/> others a place.</summary>
+    /// <summary>
+    /// Gives the first waiter the lock, or a place in its queue, and up to <paramref name="most"/> others a place.
+    /// </summary>
     public async KernelTask<long> Requeue(ThreadCall call, ulong address, uint expected, ulong lockAddress, int most)
     {
         using Turn turn = await TakeTurn(call);

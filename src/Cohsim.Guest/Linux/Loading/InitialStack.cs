@@ -56,8 +56,8 @@ internal sealed class InitialStack
             .. Cache(Auxiliary.L2Size, facts.L2, facts.LineBytes),
             (Auxiliary.End, 0),
         ];
-        ulong[] words =
-            [(ulong)arguments.Length, .. arguments, 0, .. environment, 0, .. vector.SelectMany(pair => new[] { (ulong)pair.Key, pair.Value })];
+        IEnumerable<ulong> pairs = vector.SelectMany(pair => new[] { (ulong)pair.Key, pair.Value });
+        ulong[] words = [(ulong)arguments.Length, .. arguments, 0, .. environment, 0, .. pairs];
         Push(new byte[(Pointer - (ulong)(words.Length * sizeof(ulong))) % 16]);
         PushWords(words);
     }

@@ -20,7 +20,9 @@ internal sealed record LoadedProgram(LoadedImage Program, LoadedImage? Linker, u
     public ulong Entry => (Linker ?? Program).Entry;
 }
 
-/// <summary>Maps a program, its dynamic linker, its stack and the code that ends a signal handler, always at the same addresses.</summary>
+/// <summary>
+/// Maps a program, its dynamic linker, its stack and the code that ends a signal handler, always at the same addresses.
+/// </summary>
 internal sealed class ProgramLoader(AddressSpace memory, IAbi abi)
 {
     private const ulong PositionIndependentBase = 0x5555_0000_0000;
@@ -50,8 +52,8 @@ internal sealed class ProgramLoader(AddressSpace memory, IAbi abi)
         if (readFile(path) is not { } bytes)
         {
             string cause = program.Sysroot is null ? $"and needs {path}" : $"and the sysroot {program.Sysroot} has no {path}";
-            throw new InputException($"{program.Name}: this program is dynamically linked, {cause}; pass --sysroot with the directory "
-                + $"that holds the RISC-V libraries (on Debian and Ubuntu: --sysroot {UsualSysroot}), or link it with -static");
+            throw new InputException($"{program.Name}: this program is dynamically linked, {cause}; pass --sysroot with the "
+                + $"directory of the RISC-V libraries (on Debian and Ubuntu: --sysroot {UsualSysroot}), or link it with -static");
         }
 
         ElfImage image = ElfImage.Parse($"{path} (the dynamic linker of {program.Name})", bytes);

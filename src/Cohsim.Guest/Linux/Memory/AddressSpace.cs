@@ -48,7 +48,8 @@ internal sealed class AddressSpace(IHardware hardware) : IDisposable
     }
 
     /// <summary>Gives a page of a mapping its first contents, before any processor has run.</summary>
-    public void Preload(ulong address, ReadOnlySpan<byte> contents) => Install(0, address, Mappings.At(address)!.Rights, contents);
+    public void Preload(ulong address, ReadOnlySpan<byte> contents) =>
+        Install(0, address, Mappings.At(address)!.Rights, contents);
 
     /// <summary>What a page that shares a writable file held when it last agreed with the file.</summary>
     public byte[]? CleanCopy(ulong frame) => _cleanCopies.GetValueOrDefault(frame);

@@ -3,9 +3,12 @@ namespace Cohsim.Guest.Linux.Memory;
 /// <summary>The mappings of an address space: disjoint, in order of address, and joined wherever they can be.</summary>
 internal sealed class MappingList(IHardware hardware)
 {
-    private const int HostBytesEach = 128;
+    private const int HostBytesEach = 128, MostSearches = 32;
 
     private readonly List<Mapping> _mappings = [];
+
+    /// <summary>Recent searches, so that the next like one need not pass the same mappings again.</summary>
+    private readonly List<Search> _searches = [];
 
     public IReadOnlyList<Mapping> All => _mappings;
 
@@ -35,18 +38,23 @@ internal sealed class MappingList(IHardware hardware)
         return index == _mappings.Count || _mappings[index].Start >= end;
     }
 
-    public bool Covers(ulong start, ulong end) => Within(start, end).Sum(part => (long)(part.End - part.Start)) == (long)(end - start);
+    public bool Covers(ulong start, ulong end) =>
+        Within(start, end).Sum(part => (long)(part.End - part.Start)) == (long)(end - start);
 
     /// <summary>The start of the highest free range of a length between two addresses.</summary>
     public ulong? FindFree(ulong length, ulong floor, ulong ceiling)
     {
-        for (int i = Math.Min(FirstEndingAfter(ceiling), _mappings.Count - 1); i >= 0; i--)
+        if (_searches.Find(search => (search.Length, search.Ceiling) == (length, ceiling)) is not { } known)
         {
-            if (_mappings[i].End + length <= ceiling) break;
-            ceiling = Math.Min(ceiling, _mappings[i].Start);
+            if (_searches.Count == MostSearches) _searches.RemoveAt(0);
+            _searches.Add(known = new(length, ceiling) { HighestEnd = ceiling });
         }
 
-        return ceiling >= floor + length ? ceiling - length : null;
+        ulong end = Math.Min(known.HighestEnd, ceiling);
+        for (int i = Math.Min(FirstEndingAfter(end), _mappings.Count - 1); i >= 0 && _mappings[i].End + length > end; i--)
+            end = Math.Min(end, _mappings[i].Start);
+        known.HighestEnd = end;
+        return end >= floor + length ? end - length : null;
     }
 
     /// <summary>Puts a mapping in place of whatever lay in its range.</summary>
@@ -54,7 +62,7 @@ internal sealed class MappingList(IHardware hardware)
     {
         // The range may hold the file's only other user.
         mapping.File?.Retain();
-        Remove(mapping.Start, mapping.End);
+        Cut(mapping.Start, mapping.End);
         int index = FirstEndingAfter(mapping.Start);
         if (index < _mappings.Count && mapping.IsContinuedBy(_mappings[index]))
         {
@@ -73,6 +81,12 @@ internal sealed class MappingList(IHardware hardware)
     }
 
     public void Remove(ulong start, ulong end)
+    {
+        Cut(start, end);
+        foreach (Search search in _searches) search.HighestEnd = Math.Max(search.HighestEnd, end + search.Length);
+    }
+
+    private void Cut(ulong start, ulong end)
     {
         int first = SplitAt(start);
         RemoveRange(first, SplitAt(end) - first);
@@ -126,5 +140,11 @@ internal sealed class MappingList(IHardware hardware)
         }
 
         return low;
+    }
+
+    private sealed record Search(ulong Length, ulong Ceiling)
+    {
+        /// <summary>No free range of this length under this ceiling ends higher.</summary>
+        public ulong HighestEnd { get; set; }
     }
 }

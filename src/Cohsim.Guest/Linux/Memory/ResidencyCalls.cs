@@ -24,9 +24,10 @@ internal sealed class ResidencyCalls(AddressSpace memory, SharedFiles sharedFile
     {
         foreach (Mapping part in memory.Mappings.Within(start, end))
         {
-            ulong address = part.Start;
-            while (address < part.End && memory.Translate(call.Thread.Cpu.Index, address, PageRights.Read, out _).HasFlag(PageRights.Read))
-                address += Page.Bytes;
+            for (ulong address = part.Start; address < part.End; address += Page.Bytes)
+            {
+                if (!memory.Translate(call.Thread.Cpu.Index, address, PageRights.Read, out _).HasFlag(PageRights.Read)) break;
+            }
         }
     }
 
@@ -43,7 +44,8 @@ internal sealed class ResidencyCalls(AddressSpace memory, SharedFiles sharedFile
             List<Mapping> parts = memory.Mappings.Within(start, end);
             if (advice == Remove && parts.Exists(part => !part.IsShared)) return -Errno.EINVAL;
             if (advice == Remove && parts.Exists(part => part.SharesFile)) return -Errno.EOPNOTSUPP;
-            foreach (Mapping part in parts.Where(part => !part.IsShared || advice == Remove)) memory.Discard(part.Start, part.End);
+            foreach (Mapping part in parts.Where(part => !part.IsShared || advice == Remove))
+                memory.Discard(part.Start, part.End);
         }
 
         return memory.Mappings.Covers(start, end) ? 0 : -Errno.ENOMEM;
@@ -52,7 +54,8 @@ internal sealed class ResidencyCalls(AddressSpace memory, SharedFiles sharedFile
     private async KernelTask<long> Synchronize(SystemCall call)
     {
         const int Async = 1, Sync = 4;
-        if (!Page.IsAligned(call[0]) || (uint)call.Int(2) > 7 || (call.Int(2) & (Async | Sync)) == (Async | Sync)) return -Errno.EINVAL;
+        if (!Page.IsAligned(call[0]) || (uint)call.Int(2) > 7 || (call.Int(2) & (Async | Sync)) == (Async | Sync))
+            return -Errno.EINVAL;
         if (MappingCalls.EndOf(call[0], call[1]) is not { } end) return -Errno.ENOMEM;
         await sharedFiles.Reconcile(call, call[0], end, refresh: true);
         return memory.Mappings.Covers(call[0], end) ? 0 : -Errno.ENOMEM;
@@ -66,7 +69,8 @@ internal sealed class ResidencyCalls(AddressSpace memory, SharedFiles sharedFile
         for (ulong address = call[0], output = call[2]; address < end; output += Page.Bytes)
         {
             int count = 0;
-            for (; count < flags.Length && address < end; address += Page.Bytes) flags[count++] = (byte)(memory[address].IsResident ? 1 : 0);
+            for (; count < flags.Length && address < end; address += Page.Bytes)
+                flags[count++] = (byte)(memory[address].IsResident ? 1 : 0);
             await call.Write(output, flags.AsMemory(0, count));
         }
 

@@ -19,16 +19,24 @@ internal sealed class Backtrace(GuestProcess process, Symbols symbols)
         int length = await thread.Call.TryRead(process.Abi.StackPointer(thread.Hart), stack);
         ulong[] words = [process.Abi.ReturnAddress(thread.Hart), .. MemoryMarshal.Cast<byte, ulong>(stack.AsSpan(0, length))];
         List<string> callers = [];
+        string? own = FunctionAt(thread.Hart.Pc);
+        bool calleeNeverReturns = false;
         foreach (ulong word in words)
         {
             if (callers.Count == MostCallers) break;
             if (process.Memory.Mappings.At(word)?.Rights.HasFlag(PageRights.Execute) != true) continue;
             if (await thread.Call.TryReadWord(word - sizeof(uint)) is not { } code || !process.Abi.EndsWithCall(code)) continue;
 
-            // A call that never returns may be its function's last instruction, so name the call and not what follows.
-            if (symbols.Name(word - 1)?.Split('+')[0] is { } name && !callers.Contains(name)) callers.Add(name);
+            // A function that ends with a call returns to the start of the next, which is more often a function pointer.
+            if (FunctionAt(word - 1) is not { } name || name == own || callers.Contains(name)) continue;
+            bool isLastInstruction = FunctionAt(word) != name;
+            if (isLastInstruction && !calleeNeverReturns) continue;
+            callers.Add(name);
+            calleeNeverReturns = isLastInstruction || name is "abort" or "exit";
         }
 
         return callers.Count == 0 ? "" : $"\n    likely callers: {string.Join(", ", callers)}";
     }
+
+    private string? FunctionAt(ulong address) => symbols.Name(address)?.Split("+0x")[0];
 }

@@ -23,8 +23,11 @@ internal static class CallText
     private static readonly Dictionary<string, int> Arity =
         ByArity.SelectMany((names, count) => names.Split(' ').Select(name => (name, count))).ToDictionary();
 
-    public static string Call(string name, ulong[] arguments) =>
-        $"{name}({string.Join(", ", arguments.Take(Arity.GetValueOrDefault(name, arguments.Length)).Select(word => Number((long)word)))})";
+    public static string Call(string name, ulong[] arguments)
+    {
+        IEnumerable<ulong> used = arguments.Take(Arity.GetValueOrDefault(name, arguments.Length));
+        return $"{name}({string.Join(", ", used.Select(word => Number((long)word)))})";
+    }
 
     public static string Result(long result) => result is < 0 and > -4096 ? $"-{(Errno)(-result)}" : Number(result);
 

@@ -16,7 +16,8 @@ internal sealed class Symbols(AddressSpace memory, LoadedProgram loaded)
     {
         foreach (LoadedImage? image in (ReadOnlySpan<LoadedImage?>)[loaded.Program, loaded.Linker])
         {
-            if (image is not null && image.Start <= address && address < image.End) return image.Image.Symbolize(address - image.Bias);
+            if (image is not null && image.Start <= address && address < image.End)
+                return image.Image.Symbolize(address - image.Bias);
         }
 
         if (LibraryAt(address) is not { File.Contents: var file } first) return null;
@@ -27,7 +28,7 @@ internal sealed class Symbols(AddressSpace memory, LoadedProgram loaded)
     /// <summary>An address in hexadecimal, with its symbol or else its file.</summary>
     public string Describe(ulong address) =>
         Name(address) is { } name ? $"0x{address:x} ({name})"
-        : memory.Mappings.At(address) is { File: not null } mapping ? $"0x{address:x} (in {mapping.Name[(mapping.Name.LastIndexOf('/') + 1)..]})"
+        : memory.Mappings.At(address) is { File: not null } mapping ? $"0x{address:x} (in {mapping.Name.Split('/')[^1]})"
         : $"0x{address:x}";
 
     private static ElfSymbols? Read(IMappableFile file)
@@ -46,7 +47,8 @@ internal sealed class Symbols(AddressSpace memory, LoadedProgram loaded)
         Mapping? mapping = memory.Mappings.At(address);
         if (mapping is { File: null }) mapping = memory.Mappings.At(mapping.Start - 1);
         string? path = mapping?.File?.Contents.Path;
-        while (mapping is { File: not null, Offset: > 0 } && mapping.Name == path) mapping = memory.Mappings.At(mapping.Start - 1);
+        while (mapping is { File: not null, Offset: > 0 } && mapping.Name == path)
+            mapping = memory.Mappings.At(mapping.Start - 1);
         return path is not null && mapping?.Name == path ? mapping : null;
     }
 }

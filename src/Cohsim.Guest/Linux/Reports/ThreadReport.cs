@@ -26,13 +26,15 @@ internal sealed class ThreadReport(GuestProcess process, Symbols symbols, Backtr
         HasInspected = true;
         foreach (GuestThread thread in process.Threads)
         {
-            thread.Call.Errand = async sleeper => _findings[sleeper] = (await FindOwner(sleeper.Waiter), await backtrace.Describe(sleeper));
+            thread.Call.Errand = async sleeper =>
+                _findings[sleeper] = (await FindOwner(sleeper.Waiter), await backtrace.Describe(sleeper));
             process.Scheduler.Rouse(thread);
         }
     }
 
     public string Describe() => string.Join('\n', process.Threads.Select(thread =>
-        $"{Title(thread)} at pc {symbols.Describe(thread.Hart.Pc)} {Doing(thread)}{_findings.GetValueOrDefault(thread).Callers}"));
+        $"{Title(thread)} at pc {symbols.Describe(thread.Hart.Pc)} {Doing(thread)}"
+        + _findings.GetValueOrDefault(thread).Callers));
 
     /// <returns>The id of the thread that holds the awaited lock, or 0.</returns>
     private async KernelTask<int> FindOwner(FutexWaiter waiter)
@@ -40,7 +42,8 @@ internal sealed class ThreadReport(GuestProcess process, Symbols symbols, Backtr
         if (!waiter.IsQueued) return 0;
         bool namesOwner = waiter.Lock == waiter.Address || (waiter.Lock == 0 && (waiter.Expected & LockWord.HasWaiters) != 0);
         if (!namesOwner && (waiter.Lock != 0 || waiter.Expected != Contended)) return 0;
-        int owner = (int)((await waiter.Thread.Call.TryReadWord(waiter.Address + (namesOwner ? 0 : OwnerOffset)) ?? 0) & LockWord.OwnerMask);
+        uint? word = await waiter.Thread.Call.TryReadWord(waiter.Address + (namesOwner ? 0 : OwnerOffset));
+        int owner = (int)((word ?? 0) & LockWord.OwnerMask);
         return process.HasIssued(owner) ? owner : 0;
     }
 
@@ -60,10 +63,13 @@ internal sealed class ThreadReport(GuestProcess process, Symbols symbols, Backtr
     private string Futex(GuestThread thread)
     {
         ulong address = thread.Waiter.Address;
-        if (process.Threads.FirstOrDefault(other => other.ClearOnExit == address) is { } joined) return $"{Title(joined)} to exit (a join)";
+        if (process.Threads.FirstOrDefault(other => other.ClearOnExit == address) is { } joined)
+            return $"{Title(joined)} to exit (a join)";
         int owner = _findings.GetValueOrDefault(thread).Owner;
         if (owner == 0) return $"the futex at {symbols.Describe(address)}";
-        string holder = owner == thread.Id ? "it holds itself" : process.Find(owner) is { } other ? $"{Title(other)} holds" : $"thread {owner} held when it exited";
+        string holder = owner == thread.Id ? "it holds itself"
+            : process.Find(owner) is { } holding ? $"{Title(holding)} holds"
+            : $"thread {owner} held when it exited";
         return $"the mutex at {symbols.Describe(address)}, which {holder}";
     }
 }

@@ -30,12 +30,14 @@ internal sealed class ProcessSignals(GuestProcess process)
     }
 
     public bool IsIgnored(Signal signal) =>
-        this[signal].Handler == SignalAction.Ignore || (this[signal].Handler == SignalAction.Default && signal.IsIgnoredByDefault);
+        this[signal].Handler == SignalAction.Ignore
+        || (this[signal].Handler == SignalAction.Default && signal.IsIgnoredByDefault);
 
     /// <summary>Whether sending a signal now would make a thread do anything.</summary>
     public bool WouldBeNoticed(Signal signal, GuestThread? target)
     {
-        bool Notices(GuestThread thread) => ((IsIgnored(signal) ? thread.Signals.Awaited : thread.Signals.Wanted) & signal.Bit) != 0;
+        bool Notices(GuestThread thread) =>
+            ((IsIgnored(signal) ? thread.Signals.Awaited : thread.Signals.Wanted) & signal.Bit) != 0;
         return target is null ? process.Threads.Any(Notices) : !target.HasExited && Notices(target);
     }
 

@@ -79,5 +79,6 @@ internal readonly record struct SignalStack(ulong Base, uint Flags, uint Padding
     public bool Holds(ulong stackPointer) => (Flags & DisarmsItself) == 0 && stackPointer > Base && stackPointer - Base <= Size;
 
     /// <summary>The stack as <c>sigaltstack</c> reports it to a thread with this stack pointer.</summary>
-    public SignalStack SeenFrom(ulong stackPointer) => this with { Flags = Size == 0 ? Disabled : Holds(stackPointer) ? InUse : Flags };
+    public SignalStack SeenFrom(ulong stackPointer) =>
+        this with { Flags = Size == 0 ? Disabled : Holds(stackPointer) ? InUse : Flags };
 }

@@ -24,7 +24,8 @@ internal sealed class SignalCalls(GuestProcess process, SignalDelivery delivery)
             : -Errno.ESRCH);
         table.Add("tkill", call => SendToThread(call, IProcessFacts.ProcessId, call.Int(0), Killing(call.Int(1))));
         table.Add("tgkill", call => SendToThread(call, call.Int(0), call.Int(1), Killing(call.Int(2))));
-        table.Add("rt_sigqueueinfo", async call => IsProcess(call.Int(0)) ? await Send(call, await Given(call, 1), target: null) : -Errno.ESRCH);
+        table.Add("rt_sigqueueinfo", async call =>
+            IsProcess(call.Int(0)) ? await Send(call, await Given(call, 1), target: null) : -Errno.ESRCH);
         table.Add("rt_tgsigqueueinfo", async call => await SendToThread(call, call.Int(0), call.Int(1), await Given(call, 2)));
     }
 
@@ -63,11 +64,16 @@ internal sealed class SignalCalls(GuestProcess process, SignalDelivery delivery)
     private async KernelTask<long> SetAction(SystemCall call)
     {
         Signal signal = (Signal)call.Int(0);
-        if (call[3] != SetBytes || !signal.Exists || (call[1] != 0 && (signal.Bit & SignalFacts.Unblockable) != 0)) return -Errno.EINVAL;
+        if (call[3] != SetBytes || !signal.Exists || (call[1] != 0 && (signal.Bit & SignalFacts.Unblockable) != 0))
+            return -Errno.EINVAL;
         SignalAction? given = call[1] == 0 ? null : await call.ReadValue<SignalAction>(call[1]);
         SignalAction old = _signals[signal];
         if (given is { } action)
-            _signals[signal] = new(action.Handler, action.Flags & SignalAction.KnownFlags, action.Mask & ~SignalFacts.Unblockable);
+        {
+            ulong mask = action.Mask & ~SignalFacts.Unblockable;
+            _signals[signal] = new(action.Handler, action.Flags & SignalAction.KnownFlags, mask);
+        }
+
         if (call[2] != 0) await call.WriteValue(call[2], old);
         return 0;
     }
@@ -76,7 +82,9 @@ internal sealed class SignalCalls(GuestProcess process, SignalDelivery delivery)
     {
         ulong pointer = process.Abi.StackPointer(call.Thread.Hart);
         SignalStack old = call.Thread.Signals.Stack.SeenFrom(pointer);
-        Errno error = call[0] == 0 ? Errno.None : call.Thread.Signals.SetStack(await call.ReadValue<SignalStack>(call[0]), pointer);
+        Errno error = call[0] == 0
+            ? Errno.None
+            : call.Thread.Signals.SetStack(await call.ReadValue<SignalStack>(call[0]), pointer);
         if (error == Errno.None && call[1] != 0) await call.WriteValue(call[1], old);
         return -error;
     }
@@ -85,7 +93,8 @@ internal sealed class SignalCalls(GuestProcess process, SignalDelivery delivery)
     {
         if (call[1] > SetBytes) return -Errno.EINVAL;
         ThreadSignals own = call.Thread.Signals;
-        await call.Write(call[0], BitConverter.GetBytes((own.Queue.Set | _signals.Queue.Set) & own.Mask).AsMemory(0, call.Int(1)));
+        ulong pending = (own.Queue.Set | _signals.Queue.Set) & own.Mask;
+        await call.Write(call[0], BitConverter.GetBytes(pending).AsMemory(0, call.Int(1)));
         return 0;
     }
 
@@ -94,7 +103,9 @@ internal sealed class SignalCalls(GuestProcess process, SignalDelivery delivery)
         if (call[3] != SetBytes) return -Errno.EINVAL;
         GuestThread thread = call.Thread;
         ulong set = await call.ReadValue<ulong>(call[0]) & ~SignalFacts.Unblockable;
-        long deadline = call[2] == 0 ? GuestTime.Never : GuestTime.After(call.Now, (await call.ReadValue<TimeSpec>(call[2])).Picoseconds);
+        long deadline = call[2] == 0
+            ? GuestTime.Never
+            : GuestTime.After(call.Now, (await call.ReadValue<TimeSpec>(call[2])).Picoseconds);
         (thread.Signals.Awaited, thread.Signals.IsChosen) = (set, true);
         Wakeup wakeup = await call.Sleep(deadline, "a signal");
         thread.Signals.Awaited = 0;

@@ -58,7 +58,8 @@ internal sealed class SignalDelivery(GuestProcess process, ProcessExit exit, Fau
         byte[] frame = new byte[_abi.SignalFrameBytes];
         if (await call.TryRead(address, frame) < frame.Length)
         {
-            await Force(thread, SignalInfo.Raised(Signal.SIGSEGV, SignalInfo.FromKernel), $"there is no signal frame at 0x{address:x}");
+            await Force(
+                thread, SignalInfo.Raised(Signal.SIGSEGV, SignalInfo.FromKernel), $"there is no signal frame at 0x{address:x}");
             return -Errno.ENORESULT;
         }
 
@@ -69,7 +70,8 @@ internal sealed class SignalDelivery(GuestProcess process, ProcessExit exit, Fau
 
     /// <summary>A signal that the thread cannot go on without: if it is blocked or ignored, it kills.</summary>
     private KernelTask Force(GuestThread thread, SignalInfo info, string cause) =>
-        _signals[info.Signal].Handler is SignalAction.Default or SignalAction.Ignore || (thread.Signals.Mask & info.Signal.Bit) != 0
+        _signals[info.Signal].Handler is SignalAction.Default or SignalAction.Ignore
+        || (thread.Signals.Mask & info.Signal.Bit) != 0
             ? Kill(thread, info.Signal, cause)
             : CallHandler(thread, info);
 

@@ -19,7 +19,7 @@ internal enum Activity
 }
 
 /// <summary>Why a thread left the program's code.</summary>
-/// <param name="Reason">A trap, <see cref="Stop.Access"/> for a memory fault, or <see cref="Stop.Paused"/> for an interrupt.</param>
+/// <param name="Reason">A trap; <see cref="Stop.Access"/> for a fault; <see cref="Stop.Paused"/> for an interrupt.</param>
 /// <param name="Address">Of a memory fault.</param>
 /// <param name="Needed">The right that the access needed.</param>
 /// <param name="Misaligned">Whether the fault is an atomic access that is not aligned.</param>

@@ -49,7 +49,8 @@ internal sealed class SchedulingCalls(GuestProcess process)
         return -Errno.EPERM;
     }
 
-    private long Answer(SystemCall call, long result) => call.Int(0) == 0 || process.Find(call.Int(0)) is not null ? result : -Errno.ESRCH;
+    private long Answer(SystemCall call, long result) =>
+        call.Int(0) == 0 || process.Find(call.Int(0)) is not null ? result : -Errno.ESRCH;
 
     private async KernelTask<long> Answer<T>(SystemCall call, ulong address, T value)
         where T : unmanaged

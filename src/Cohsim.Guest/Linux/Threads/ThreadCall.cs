@@ -42,16 +42,24 @@ internal sealed class ThreadCall : SystemCall
     public override async KernelTask<int> TryRead(ulong address, Memory<byte> bytes)
     {
         int done = 0;
-        for (int step; (step = NextStep(address + (ulong)done, bytes.Length - done, PageRights.Read, out ulong physical)) > 0; done += step)
+        while (NextStep(address + (ulong)done, bytes.Length - done, PageRights.Read, out ulong physical) is > 0 and int step)
+        {
             await ReadPhysical(physical, bytes.Slice(done, step));
+            done += step;
+        }
+
         return done;
     }
 
     public override async KernelTask<int> TryWrite(ulong address, ReadOnlyMemory<byte> bytes)
     {
         int done = 0;
-        for (int step; (step = NextStep(address + (ulong)done, bytes.Length - done, PageRights.Write, out ulong physical)) > 0; done += step)
+        while (NextStep(address + (ulong)done, bytes.Length - done, PageRights.Write, out ulong physical) is > 0 and int step)
+        {
             await WritePhysical(physical, bytes.Slice(done, step));
+            done += step;
+        }
+
         return done;
     }
 
@@ -99,7 +107,8 @@ internal sealed class ThreadCall : SystemCall
 
     public override void Notice(string text) => _process.Notice(text);
 
-    public override void SignalBrokenPipe() => _process.Signals.Post(new(SignalInfo.Sent(Signal.SIGPIPE, SignalInfo.FromUser)), Thread, Thread);
+    public override void SignalBrokenPipe() =>
+        _process.Signals.Post(new(SignalInfo.Sent(Signal.SIGPIPE, SignalInfo.FromUser)), Thread, Thread);
 
     public override void MaskSignalsUntilReturn(ulong mask) => Thread.Signals.MaskUntilReturn(mask);
 
@@ -114,11 +123,11 @@ internal sealed class ThreadCall : SystemCall
     public async KernelTask<Wakeup> Sleep(long deadline, string awaited, bool synchronizing)
     {
         (_woken, Awaited) = (false, awaited);
-        while (!_woken)
+        for (bool first = true; !_woken; first = false)
         {
             if (Now >= deadline) return Wakeup.TimedOut;
             if (Thread.Signals.EndsSleep) return Wakeup.Interrupted;
-            Log("sleeps");
+            if (first) Log("sleeps");
             await _process.Scheduler.Suspend(Thread, deadline, synchronizing);
             if (Errand is not { } errand) continue;
             Errand = null;

@@ -12,14 +12,17 @@ internal sealed class ThreadCalls(GuestProcess process, ThreadLoop loop, FutexCa
     private const ulong SetsParentId = 0x10_0000, ClearsChildId = 0x20_0000, SetsChildId = 0x100_0000;
     private const ulong Required = SharesMemory | SharesDirectory | SharesFiles | SharesHandlers | SameProcess;
 
-    /// <summary>The exit signal, CLONE_PTRACE, CLONE_PARENT, CLONE_SYSVSEM, CLONE_DETACHED, CLONE_UNTRACED and CLONE_IO.</summary>
+    /// <summary>
+    /// The exit signal, CLONE_PTRACE, CLONE_PARENT, CLONE_SYSVSEM, CLONE_DETACHED, CLONE_UNTRACED and CLONE_IO.
+    /// </summary>
     private const ulong WithoutEffect = 0xFF | 0x2000 | 0x8000 | 0x4_0000 | 0x40_0000 | 0x80_0000 | 0x8000_0000;
 
     private const int RobustHeadBytes = 24;
 
     public void Register(SystemCallTable table)
     {
-        table.Add("clone", call => Clone(call, (uint)call[0], stack: call[1], parentId: call[2], threadPointer: call[3], childId: call[4]));
+        table.Add("clone", call =>
+            Clone(call, (uint)call[0], stack: call[1], parentId: call[2], threadPointer: call[3], childId: call[4]));
         table.Add("clone3", Clone3);
         table.Add("exit", Exit);
         table.Add("exit_group", ExitGroup);
@@ -48,22 +51,25 @@ internal sealed class ThreadCalls(GuestProcess process, ThreadLoop loop, FutexCa
         if (call[1] < (ulong)Unsafe.SizeOf<CloneArguments>()) return -Errno.EINVAL;
         if (call[1] > Page.Bytes) return -Errno.E2BIG;
         CloneArguments given = await call.ReadValue<CloneArguments>(call[0]);
-        if ((given.Stack == 0) != (given.StackBytes == 0) || ((given.Flags & SameProcess) != 0 && given.ExitSignal != 0)) return -Errno.EINVAL;
+        if ((given.Stack == 0) != (given.StackBytes == 0) || ((given.Flags & SameProcess) != 0 && given.ExitSignal != 0))
+            return -Errno.EINVAL;
         return await Clone(call, given.Flags, given.Stack + given.StackBytes, given.ParentId, given.ThreadPointer, given.ChildId);
     }
 
-    private async KernelTask<long> Clone(SystemCall call, ulong flags, ulong stack, ulong parentId, ulong threadPointer, ulong childId)
+    private async KernelTask<long> Clone(
+        SystemCall call, ulong flags, ulong stack, ulong parentId, ulong threadPointer, ulong childId)
     {
         if ((flags & SameProcess) == 0)
         {
-            call.Notice("the program tried to fork a process (fork, vfork, system, popen or posix_spawn), which fails with ENOSYS: "
-                + "Cohsim runs one process, with any number of threads");
+            call.Notice("the program tried to fork a process (fork, vfork, system, popen or posix_spawn), which fails "
+                + "with ENOSYS: Cohsim runs one process, with any number of threads");
             return -Errno.ENOSYS;
         }
 
         if ((flags & ~(WithoutEffect | SetsThreadPointer | SetsParentId | ClearsChildId | SetsChildId)) != Required)
         {
-            call.Notice($"clone with the flags 0x{flags:x} fails with EINVAL: threads share their memory, files, directory and handlers");
+            call.Notice(
+                $"clone with the flags 0x{flags:x} fails with EINVAL: threads share memory, files, directory and handlers");
             return -Errno.EINVAL;
         }
 
@@ -74,8 +80,8 @@ internal sealed class ThreadCalls(GuestProcess process, ThreadLoop loop, FutexCa
         }
 
         GuestThread parent = call.Thread;
-        GuestThread child = process.AddThread(
-            process.Abi.CloneHart(parent.Hart, stack == 0 ? null : stack, (flags & SetsThreadPointer) == 0 ? null : threadPointer));
+        ulong? ownPointer = (flags & SetsThreadPointer) == 0 ? null : threadPointer;
+        GuestThread child = process.AddThread(process.Abi.CloneHart(parent.Hart, stack == 0 ? null : stack, ownPointer));
         (child.Name, child.Affinity, child.Signals.Mask) = (parent.Name, parent.Affinity, parent.Signals.Mask);
         if ((flags & ClearsChildId) != 0) child.ClearOnExit = childId;
         if ((flags & SetsParentId) != 0) await call.TryWrite(parentId, BitConverter.GetBytes(child.Id));
@@ -102,5 +108,6 @@ internal sealed class ThreadCalls(GuestProcess process, ThreadLoop loop, FutexCa
     }
 
     private readonly record struct CloneArguments(
-        ulong Flags, ulong Descriptor, ulong ChildId, ulong ParentId, ulong ExitSignal, ulong Stack, ulong StackBytes, ulong ThreadPointer);
+        ulong Flags, ulong Descriptor, ulong ChildId, ulong ParentId, ulong ExitSignal,
+        ulong Stack, ulong StackBytes, ulong ThreadPointer);
 }

@@ -3,7 +3,9 @@ using Cohsim.Guest.Linux.Signals;
 
 namespace Cohsim.Guest.Linux.Threads;
 
-/// <summary>The life of a thread: in the program until it traps, in the kernel until it may return, and so on to its exit.</summary>
+/// <summary>
+/// The life of a thread: in the program until it traps, in the kernel until it may return, and so on to its exit.
+/// </summary>
 internal sealed class ThreadLoop(GuestProcess process, CallDispatcher dispatcher, SignalDelivery delivery)
 {
     /// <summary>The thread runs from the next boundary on.</summary>
@@ -38,7 +40,8 @@ internal sealed class ThreadLoop(GuestProcess process, CallDispatcher dispatcher
             thread.Entries++;
             if (entry.Reason == Stop.Paused || !process.IsAlive(thread)) continue;
             if (entry.Reason != Stop.SystemCall) await delivery.DeliverFault(thread, entry);
-            else if (await dispatcher.Dispatch(thread) is not Errno.None and var interruption) await delivery.Deliver(thread, interruption);
+            else if (await dispatcher.Dispatch(thread) is not Errno.None and var interruption)
+                await delivery.Deliver(thread, interruption);
         }
 
         process.Scheduler.Retire(thread);

@@ -79,7 +79,9 @@ internal sealed class ClockCalls(GuestProcess process, Timers timers)
             usage[4] = process.PeakResidentBytes / 1024;
             usage[8] = process.Memory.PageFaults;
             usage[16] = whole ? process.PastSwitches.Sleeps + process.Threads.Sum(thread => thread.Sleeps) : call.Thread.Sleeps;
-            usage[17] = whole ? process.PastSwitches.Preemptions + process.Threads.Sum(thread => thread.Preemptions) : call.Thread.Preemptions;
+            usage[17] = whole
+                ? process.PastSwitches.Preemptions + process.Threads.Sum(thread => thread.Preemptions)
+                : call.Thread.Preemptions;
         }
 
         await call.WriteWords(call[1], usage);

@@ -36,7 +36,9 @@ internal readonly record struct GuestClock(bool IsWall, bool IsCpuTime, GuestThr
 
     /// <summary>How many times faster than simulated time it can run until the next boundary.</summary>
     public int Rate(GuestProcess process) =>
-        !IsCpuTime ? 1 : Thread is null ? process.Scheduler.BusyCount : Thread.Activity is Activity.Running or Activity.Ready ? 1 : 0;
+        !IsCpuTime ? 1
+        : Thread is null ? process.Scheduler.BusyCount
+        : Thread.Activity is Activity.Sleeping or Activity.Exited ? 0 : 1;
 
     public TimeSpec Show(long reading) => IsWall ? TimeSpec.WallClock(reading) : TimeSpec.Of(reading);
 

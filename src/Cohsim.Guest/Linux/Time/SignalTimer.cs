@@ -4,7 +4,8 @@ using Cohsim.Guest.Linux.Threads;
 namespace Cohsim.Guest.Linux.Time;
 
 /// <summary>A timer that sends a signal. It has at most one pending, and counts further expiries as that one's overrun.</summary>
-internal sealed class SignalTimer(ProcessSignals signals, GuestClock clock, SignalInfo info, GuestThread? target) : GuestTimer(clock)
+internal sealed class SignalTimer(ProcessSignals signals, GuestClock clock, SignalInfo info, GuestThread? target)
+    : GuestTimer(clock)
 {
     private PendingSignal? _sent;
     private int _sentOverrun, _earlierOverrun;

@@ -41,9 +41,11 @@ internal sealed class TimerCalls(GuestProcess process, Timers timers)
         return 0;
     }
 
-    private SignalTimer IntervalTimer(SystemCall call) => _interval.ElementAtOrDefault(call.Int(0)) ?? throw new ErrnoException(Errno.EINVAL);
+    private SignalTimer IntervalTimer(SystemCall call) =>
+        _interval.ElementAtOrDefault(call.Int(0)) ?? throw new ErrnoException(Errno.EINVAL);
 
-    private SignalTimer Created(SystemCall call) => _created.GetValueOrDefault(call.Int(0)) ?? throw new ErrnoException(Errno.EINVAL);
+    private SignalTimer Created(SystemCall call) =>
+        _created.GetValueOrDefault(call.Int(0)) ?? throw new ErrnoException(Errno.EINVAL);
 
     private Setting<TimeValue> IntervalSetting(SignalTimer timer) =>
         new(TimeValue.Of(timer.Interval), TimeValue.Of(timers.Remaining(timer, GuestTime.PerMicrosecond)));
@@ -54,7 +56,8 @@ internal sealed class TimerCalls(GuestProcess process, Timers timers)
     private async KernelTask<long> SetIntervalTimer(SystemCall call)
     {
         SignalTimer timer = IntervalTimer(call);
-        Setting<TimeValue> given = call[1] == 0 ? default : await call.ReadValue<Setting<TimeValue>>(call[1]), old = IntervalSetting(timer);
+        Setting<TimeValue> given = call[1] == 0 ? default : await call.ReadValue<Setting<TimeValue>>(call[1]);
+        Setting<TimeValue> old = IntervalSetting(timer);
         (long delay, long interval) = (given.Value.Picoseconds, given.Interval.Picoseconds);
         timers.Set(timer, delay == 0 ? null : GuestTime.After(timer.Clock.Read(process), delay), delay == 0 ? 0 : interval);
         return call[2] == 0 ? 0 : await Report(call, call[2], old);
@@ -67,7 +70,8 @@ internal sealed class TimerCalls(GuestProcess process, Timers timers)
         Notification? given = call[1] == 0 ? null : await call.ReadValue<Notification>(call[1]);
         Notification how = given ?? new((ulong)_nextId, Signal.SIGALRM, BySignal, 0);
         GuestThread? target = how.Kind == ToThread ? process.Find(how.ThreadId) : null;
-        if (how.Kind != Silent && (!how.Signal.Exists || (how.Kind is not (BySignal or ByThread) && target is null))) return -Errno.EINVAL;
+        if (how.Kind != Silent && (!how.Signal.Exists || (how.Kind is not (BySignal or ByThread) && target is null)))
+            return -Errno.EINVAL;
         if (_created.Count >= MostTimers || _nextId == int.MaxValue) return -Errno.EAGAIN;
         int id = _nextId++;
         SignalInfo info = new(how.Kind == Silent ? Signal.None : how.Signal, 0, SignalInfo.FromTimer, 0, (uint)id, how.Value);
@@ -82,7 +86,8 @@ internal sealed class TimerCalls(GuestProcess process, Timers timers)
         Setting<TimeSpec> given = await call.ReadValue<Setting<TimeSpec>>(call[2]);
         SignalTimer timer = Created(call);
         Setting<TimeSpec> old = CreatedSetting(timer);
-        long interval = given.Interval.Picoseconds, expiry = (call.Int(1) & ClockCalls.AbsoluteTime) != 0
+        long interval = given.Interval.Picoseconds;
+        long expiry = (call.Int(1) & ClockCalls.AbsoluteTime) != 0
             ? timer.Clock.TimeOf(given.Value)
             : GuestTime.After(timer.Clock.Read(process), given.Value.Picoseconds);
         timers.Set(timer, given.Value == default ? null : expiry, given.Value == default ? 0 : interval);

@@ -24,7 +24,8 @@ internal sealed class Timers(GuestProcess process)
     private readonly List<GuestTimer> _set = [];
 
     /// <summary>Whether a timer would wake a thread if all slept. CPU time stands still then.</summary>
-    public bool HasWorkAhead => _set.Exists(timer => !timer.Clock.IsCpuTime && timer.Expiry < GuestTime.End && timer.WouldBeNoticed);
+    public bool HasWorkAhead =>
+        _set.Exists(timer => !timer.Clock.IsCpuTime && timer.Expiry < GuestTime.End && timer.WouldBeNoticed);
 
     public void Set(GuestTimer timer, long? expiry, long interval)
     {
@@ -36,7 +37,8 @@ internal sealed class Timers(GuestProcess process)
     }
 
     /// <summary>The time left, which for a timer that is set is never less than <paramref name="least"/>.</summary>
-    public long Remaining(GuestTimer timer, long least) => timer.Expiry is { } expiry ? Math.Max(expiry - timer.Clock.Read(process), least) : 0;
+    public long Remaining(GuestTimer timer, long least) =>
+        timer.Expiry is { } expiry ? Math.Max(expiry - timer.Clock.Read(process), least) : 0;
 
     /// <summary>At a boundary: the timers that are due expire, in the order in which they were set.</summary>
     public void Expire()
@@ -59,7 +61,8 @@ internal sealed class Timers(GuestProcess process)
         {
             // While all threads sleep, expiries that wake none of them are counted when one next runs.
             int rate = timer.Clock.Rate(process);
-            if (rate == 0 || timer.Expiry >= GuestTime.End || (process.Scheduler.BusyCount == 0 && !timer.WouldBeNoticed)) continue;
+            if (rate == 0 || timer.Expiry >= GuestTime.End || (process.Scheduler.BusyCount == 0 && !timer.WouldBeNoticed))
+                continue;
             process.Hardware.RequestBoundary(GuestTime.After(process.Hardware.Now, Remaining(timer, 0) / rate));
         }
     }
