@@ -119,6 +119,7 @@ internal sealed class RunCommand : Command
         program = program with
         {
             Input = input,
+            InputIsTerminal = _streams.InputIsTerminal,
             Output = _streams is { OutputIsTerminal: true, ErrorIsTerminal: true } ? new GuestOutput(_streams.Output, progress) : _streams.Output,
             Error = new GuestOutput(_streams.Error, progress),
         };

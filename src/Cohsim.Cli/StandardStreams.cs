@@ -7,6 +7,8 @@ namespace Cohsim.Cli;
 /// <summary>Standard input, output and error, and which of them a person is looking at.</summary>
 internal sealed record StandardStreams(Stream Input, Stream Output, Stream Error)
 {
+    public bool InputIsTerminal { get; init; }
+
     public bool OutputIsTerminal { get; init; }
 
     public bool ErrorIsTerminal { get; init; }
@@ -22,6 +24,7 @@ internal sealed record StandardStreams(Stream Input, Stream Output, Stream Error
             Open(1, FileAccess.Write, Console.OpenStandardOutput),
             Open(2, FileAccess.Write, Console.OpenStandardError))
         {
+            InputIsTerminal = !Console.IsInputRedirected,
             OutputIsTerminal = capable && !Console.IsOutputRedirected,
             ErrorIsTerminal = capable && !Console.IsErrorRedirected,
             AllowsColour = string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR")) && !OperatingSystem.IsWindows(),

@@ -1,0 +1,36 @@
+using Cohsim.Machines;
+
+namespace Cohsim.Tests.Cli;
+
+/// <summary>
+/// The table at the end of each reference page comes from the declarations. With COHSIM_UPDATE_DOCS=1 these tests rewrite it.
+/// </summary>
+public class ReferencePageTests
+{
+    private const string Marker =
+        "<!-- The rest is generated: COHSIM_UPDATE_DOCS=1 dotnet test --filter ReferencePageTests -->\n";
+
+    [Fact]
+    public void The_settings_page_is_current() =>
+        Check("settings.md", Listing.OfSettings(MachineFile.Load().Settings) with { Columns = ["Setting", "Default", "Allowed", "Meaning"] });
+
+    [Fact]
+    public void The_statistics_page_is_current() => Check("statistics.md", Listing.OfStatistics(MachineFile.Load().Settings));
+
+    private static void Check(string name, Listing listing)
+    {
+        string root = AppContext.BaseDirectory;
+        while (!File.Exists(Path.Join(root, "Cohsim.slnx"))) root = Path.GetDirectoryName(root) ?? throw new DirectoryNotFoundException();
+        string path = Path.Join(root, "docs", name), page = File.ReadAllText(path).ReplaceLineEndings("\n");
+        Assert.Contains(Marker, page);
+
+        string current = $"{page.Split(Marker)[0]}{Marker}\n{Row(listing.Columns)}{Row(listing.Columns.Select(_ => "---"))}"
+            + string.Concat(listing.Rows.Select(row => Row([$"`{row[0]}`", .. row[1..].Select(Escape)])));
+        if (Environment.GetEnvironmentVariable("COHSIM_UPDATE_DOCS") == "1") File.WriteAllText(path, current);
+        else Assert.True(page == current, $"docs/{name} is stale; run the tests once with COHSIM_UPDATE_DOCS=1");
+    }
+
+    private static string Row(IEnumerable<string> cells) => $"| {string.Join(" | ", cells)} |\n";
+
+    private static string Escape(string cell) => cell.Replace("|", "\\|").Replace("<", "&lt;").Replace("*", "\\*");
+}
