@@ -33,7 +33,8 @@ internal static class CommandLine
             bool debug = Environment.GetEnvironmentVariable("COHSIM_DEBUG") == "1";
             streams.Say(debug
                 ? problem.ToString()
-                : $"internal error: {problem.GetBaseException().Message}\nThis is a fault in Cohsim. COHSIM_DEBUG=1 shows where it is.");
+                : $"internal error: {problem.GetBaseException().Message}\n"
+                    + "This is a fault in Cohsim. COHSIM_DEBUG=1 shows where it is.");
         }
 
         return ExitStatus.CouldNotFinish;
@@ -52,7 +53,8 @@ internal static class CommandLine
         };
         root.SetAction(parsed =>
         {
-            if (!parsed.GetValue(version)) throw new InputException("give a command, such as 'cohsim run fft'; see 'cohsim --help'");
+            if (!parsed.GetValue(version))
+                throw new InputException("give a command, such as 'cohsim run fft'; see 'cohsim --help'");
             streams.Print(ResultJson.CohsimVersion + "\n");
         });
 
@@ -60,7 +62,8 @@ internal static class CommandLine
             own is [] or ["help"] ? ["--help"] : own, new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (result.Action is not HelpAction) Check(result, guest);
         var help = new StringWriter();
-        int status = result.Invoke(new InvocationConfiguration { Output = help, Error = help, EnableDefaultExceptionHandler = false });
+        int status = result.Invoke(
+            new InvocationConfiguration { Output = help, Error = help, EnableDefaultExceptionHandler = false });
         if (help.ToString() is { Length: > 0 } text) streams.Print(text);
         return status;
     }
@@ -74,7 +77,8 @@ internal static class CommandLine
         List<string> words = [.. result.UnmatchedTokens];
         foreach (Argument argument in command.Arguments)
         {
-            if (result.GetResult(argument) is { Tokens: [Token word, ..] } && word.Value is ['-', _, ..]) words.Insert(0, word.Value);
+            if (result.GetResult(argument) is { Tokens: [Token word, ..] } && word.Value is ['-', _, ..])
+                words.Insert(0, word.Value);
         }
 
         if (words.Count > 0) throw new InputException(Unexpected(words[0], command, usage));

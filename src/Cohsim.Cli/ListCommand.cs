@@ -8,7 +8,7 @@ internal sealed class ListCommand : Command
 {
     private static readonly string[] Kinds = ["protocols", "machines", "workloads", "settings", "statistics"];
 
-    private readonly Argument<string> _kind = new("KIND") { Description = "protocols, machines, workloads, settings or statistics" };
+    private readonly Argument<string> _kind = new("KIND") { Description = string.Join(", ", Kinds) };
     private readonly MachineOptions _machine;
 
     public ListCommand(StandardStreams streams)
@@ -19,7 +19,8 @@ internal sealed class ListCommand : Command
         SetAction(arguments =>
         {
             Listing listing = Choose(arguments);
-            streams.Print(streams.OutputIsTerminal ? ListingText.Table(listing, streams.AllowsColour) : ListingText.Lines(listing));
+            streams.Print(
+                streams.OutputIsTerminal ? ListingText.Table(listing, streams.AllowsColour) : ListingText.Lines(listing));
             return ExitStatus.Success;
         });
     }

@@ -13,7 +13,8 @@ internal static class ListingText
     public static string Table(Listing listing, bool colour, int? width = null)
     {
         var table = new Table { Border = TableBorder.SimpleHeavy };
-        foreach (string column in listing.Columns) table.AddColumn(new TableColumn(new Text(column)) { NoWrap = table.Columns.Count == 0 });
+        foreach (string column in listing.Columns)
+            table.AddColumn(new TableColumn(new Text(column)) { NoWrap = table.Columns.Count == 0 });
 
         // Cells are Text and never markup, since names such as cores[i] hold brackets.
         var name = new Style(decoration: Decoration.Bold);

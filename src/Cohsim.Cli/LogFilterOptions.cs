@@ -6,7 +6,8 @@ namespace Cohsim.Cli;
 /// <summary>The options that narrow a log.</summary>
 internal sealed class LogFilterOptions(Command command)
 {
-    private readonly Option<string> _events = Add(command, "--log-events", "LIST", "Log only these: instructions, syscalls, messages");
+    private readonly Option<string> _events = Add(
+        command, "--log-events", "LIST", "Log only these: instructions, syscalls, messages");
     private readonly Option<string> _cores = Add(command, "--log-cores", "LIST", "Log only these cores, such as 0,4-7");
     private readonly Option<string> _address = Add(
         command, "--log-address", "RANGE", "Log only what touches these virtual addresses: ADDRESS, FIRST-LAST or FIRST+SIZE");

@@ -12,7 +12,12 @@ internal sealed class RunCommand : Command
         Description = "a bundled workload such as fft, or a RISC-V Linux ELF file",
     };
 
-    private readonly Option<string> _json = new("--json") { HelpName = "FILE", Description = "Write the settings and all statistics" };
+    private readonly Option<string> _json = new("--json")
+    {
+        HelpName = "FILE",
+        Description = "Write the settings and all statistics",
+    };
+
     private readonly Option<string> _sysroot = new("--sysroot")
     {
         HelpName = "DIR",
@@ -82,8 +87,8 @@ internal sealed class RunCommand : Command
         if (log is not null) Attempt(log.Finish, failures);
         if (json is not null) Attempt(() => ResultFile.Save(json, program, result), failures);
         if (result.Problem is not null) _streams.Say(result.Problem);
-        if (!quiet)
-            _streams.PrintError(Summary.Of(program.Name, _machine.Name(arguments), result, _streams is { ErrorIsTerminal: true, AllowsColour: true }));
+        bool colour = _streams is { ErrorIsTerminal: true, AllowsColour: true };
+        if (!quiet) _streams.PrintError(Summary.Of(program.Name, _machine.Name(arguments), result, colour));
         failures.ForEach(_streams.Say);
         return failures.Count > 0 ? ExitStatus.CouldNotFinish : result.ExitStatus;
     }
@@ -105,12 +110,15 @@ internal sealed class RunCommand : Command
         Arguments = _guestArguments,
         Environment = ProgramFile.Environment(arguments.GetValue(_environment) ?? []),
         WorkingDirectory = ProgramFile.CurrentDirectory(),
-        Directories = Array.ConvertAll(arguments.GetValue(_directories) ?? [], path => ProgramFile.ExistingDirectory("--dir", path)),
+        Directories = Array.ConvertAll(
+            arguments.GetValue(_directories) ?? [], path => ProgramFile.ExistingDirectory("--dir", path)),
         Sysroot = arguments.GetValue(_sysroot) is { } sysroot ? ProgramFile.ExistingDirectory("--sysroot", sysroot) : null,
     };
 
     private OutputFile? Prepare(Option<string> option, ParseResult arguments, List<(string Path, string Role)> inUse) =>
-        arguments.GetValue(option) is { } path ? OutputFile.Prepare(option.Name, path, _streams.Output, _streams.Error, inUse) : null;
+        arguments.GetValue(option) is { } path
+            ? OutputFile.Prepare(option.Name, path, _streams.Output, _streams.Error, inUse)
+            : null;
 
     private RunResult Simulate(Settings settings, GuestProgram program, LogOptions? log, bool quiet)
     {
@@ -120,7 +128,9 @@ internal sealed class RunCommand : Command
         {
             Input = input,
             InputIsTerminal = _streams.InputIsTerminal,
-            Output = _streams is { OutputIsTerminal: true, ErrorIsTerminal: true } ? new GuestOutput(_streams.Output, progress) : _streams.Output,
+            Output = _streams is { OutputIsTerminal: true, ErrorIsTerminal: true }
+                ? new GuestOutput(_streams.Output, progress)
+                : _streams.Output,
             Error = new GuestOutput(_streams.Error, progress),
         };
         var options = new RunOptions
@@ -146,8 +156,10 @@ internal sealed class RunCommand : Command
             if (!quiet || result is not { Problem: null }) progress.StartLine();
         }
 
-        return result.Outcome == RunOutcome.Interrupted || input.WasCutShort
-            ? result with { Outcome = RunOutcome.Interrupted, ExitStatus = ExitStatus.OfSignal(_interruption.Signal) }
-            : result;
+        if (result.Outcome != RunOutcome.Interrupted && !input.WasCutShort) return result;
+
+        // The message is to cover the "^C" that the terminal echoed.
+        if (_streams.ErrorIsTerminal) _streams.PrintError("\r");
+        return result with { Outcome = RunOutcome.Interrupted, ExitStatus = ExitStatus.OfSignal(_interruption.Signal) };
     }
 }

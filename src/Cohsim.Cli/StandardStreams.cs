@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text;
 using Cohsim.Engine;
 using Microsoft.Win32.SafeHandles;
@@ -7,6 +8,8 @@ namespace Cohsim.Cli;
 /// <summary>Standard input, output and error, and which of them a person is looking at.</summary>
 internal sealed record StandardStreams(Stream Input, Stream Output, Stream Error)
 {
+    private const int GetDescriptorFlags = 1;
+
     public bool InputIsTerminal { get; init; }
 
     public bool OutputIsTerminal { get; init; }
@@ -35,7 +38,7 @@ internal sealed record StandardStreams(Stream Input, Stream Output, Stream Error
 
     public void PrintError(string text) => Send(Error, text);
 
-    /// <summary>One message on standard error. It may quote a user's or a guest's text, which must not act on a terminal.</summary>
+    /// <summary>One message on standard error. It may quote a guest's text, which must not act on a terminal.</summary>
     public void Say(string message) => PrintError($"cohsim: {Spelling.Printable(message.ReplaceLineEndings("\n"))}\n");
 
     private static void Send(Stream stream, string text)
@@ -58,9 +61,15 @@ internal sealed record StandardStreams(Stream Input, Stream Output, Stream Error
     private static Stream Open(int descriptor, FileAccess access, Func<Stream> ofConsole)
     {
         if (OperatingSystem.IsWindows()) return ofConsole();
+
+        // A descriptor that is not inherited was closed by the caller, and its number may now be the runtime's.
+        if (Fcntl(descriptor, GetDescriptorFlags) != 0) return Stream.Null;
         var direct = new FileStream(new SafeFileHandle(descriptor, ownsHandle: false), access, bufferSize: 0);
         if (!direct.CanSeek) return direct;
         direct.Dispose();
         return ofConsole();
     }
+
+    [DllImport("libc", EntryPoint = "fcntl")]
+    private static extern int Fcntl(int descriptor, int command);
 }

@@ -34,6 +34,7 @@ internal sealed class Summary
     private void Heading(string program, string machine, RunResult result)
     {
         int cores = result.Settings.Get(MachineSettings.CoresSetting);
+        string protocol = result.Settings.Get(MachineSettings.ProtocolSetting);
         string ending = result.Outcome switch
         {
             RunOutcome.Exited => Paint($"exit status {result.ExitStatus}", result.ExitStatus == 0 ? "32" : "33"),
@@ -42,9 +43,10 @@ internal sealed class Summary
             _ => Paint("stopped, incomplete", "31"),
         };
         _text.Append('\n').Append(Paint(Spelling.Printable(program), "1")).Append(" on ").Append(Spelling.Printable(machine))
-            .Append($" ({cores} core{(cores == 1 ? "" : "s")}, {result.Settings.Get(MachineSettings.ProtocolSetting)}): {ending}\n");
-        if (result.RegionOfInterest)
-            Row("region", Figures.Percent(_stats.Count("cycles"), result.TotalCycles), "of the run's cycles; the figures below are its own");
+            .Append($" ({cores} core{(cores == 1 ? "" : "s")}, {protocol}): {ending}\n");
+        if (!result.RegionOfInterest) return;
+        Row("region", Figures.Percent(_stats.Count("cycles"), result.TotalCycles),
+            "of the run's cycles; the figures below are its own");
     }
 
     private void Work()
@@ -70,12 +72,14 @@ internal sealed class Summary
     {
         long accesses = _stats.Count("l1d.reads") + _stats.Count("l1d.writes");
         long misses = _stats.Count("l1d.readMisses") + _stats.Count("l1d.writeMisses");
-        Row("L1D misses", $"{misses:N0}", $"{Figures.Percent(misses, accesses)} of accesses; {_stats.Count("l1d.upgrades"):N0} upgrades");
+        Row("L1D misses", $"{misses:N0}",
+            $"{Figures.Percent(misses, accesses)} of accesses; {_stats.Count("l1d.upgrades"):N0} upgrades");
         Row("messages", $"{_stats.Count("network.messages"):N0}", Figures.Bytes(_stats.Count("network.bytes")));
     }
 
     private void Row(string name, string value, string remark) =>
-        _text.Append("  ").Append(name.PadRight(13)).Append(Paint(value.PadLeft(14), "1")).Append("  ").Append(Paint(remark, "2")).Append('\n');
+        _text.Append("  ").Append(name.PadRight(13)).Append(Paint(value.PadLeft(14), "1"))
+            .Append("  ").Append(Paint(remark, "2")).Append('\n');
 
     /// <summary>Text in an ECMA-48 graphic rendition: 1 bold, 2 faint, 31 red, 32 green, 33 yellow.</summary>
     private string Paint(string text, string rendition) => _colour ? $"\e[{rendition}m{text}\e[0m" : text;

@@ -51,12 +51,14 @@ public abstract class Setting
     public static Setting<Duration> Duration(string key, string @default, int minCycles, int maxCycles, string meaning)
     {
         return new(key, "cycles or time", meaning, Parse(@default), () => $"{minCycles} to {maxCycles} cycles",
-            Parse, Quantity.FormatDuration) { CycleRange = (minCycles, maxCycles) };
+            Parse, Quantity.FormatDuration)
+        { CycleRange = (minCycles, maxCycles) };
 
         Duration Parse(string text)
         {
             Duration duration = Quantity.ParseDuration(text);
-            if (!duration.IsTime) Within(duration.Amount, minCycles, maxCycles, cycles => $"{cycles} cycles");
+            if (!duration.IsTime)
+                Within(duration.Amount, minCycles, maxCycles, cycles => cycles == 1 ? "1 cycle" : $"{cycles} cycles");
             return duration;
         }
     }

@@ -53,7 +53,8 @@ internal sealed class Histogram
     {
         for (int i = 0; i < BucketCount; i++)
         {
-            if (_buckets[i] != 0) yield return new Bucket(Least(i), i + 1 < BucketCount ? Least(i + 1) - 1 : long.MaxValue, _buckets[i]);
+            if (_buckets[i] != 0)
+                yield return new Bucket(Least(i), i + 1 < BucketCount ? Least(i + 1) - 1 : long.MaxValue, _buckets[i]);
         }
     }
 

@@ -116,7 +116,8 @@ public sealed class StatGroup
         int bracket = step.IndexOf('[');
         if (bracket < 0) return (Named(step) as StatNode.Branch)?.Group.Find(path[(dot + 1)..]);
         return Named(step[..bracket]) is StatNode.Series series
-            && step.EndsWith(']') && int.TryParse(step[(bracket + 1)..^1], out int index) && index >= 0 && index < series.Items.Count
+            && step.EndsWith(']') && int.TryParse(step[(bracket + 1)..^1], out int index)
+            && index >= 0 && index < series.Items.Count
             ? series.Items[index].Find(path[(dot + 1)..])
             : null;
     }

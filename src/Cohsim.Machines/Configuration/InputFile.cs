@@ -85,7 +85,9 @@ internal static class InputFile
         {
             IEnumerable<string> names = Directory.EnumerateFiles(folder == "" ? "." : folder).Take(10_000)
                 .Select(found => Path.GetFileName(found)).Where(found => found != name).Order(StringComparer.Ordinal);
-            return Spelling.Nearest(name, names) is { } nearest && Spelling.IsClose(name, nearest) ? Path.Join(folder, nearest) : null;
+            return Spelling.Nearest(name, names) is { } nearest && Spelling.IsClose(name, nearest)
+                ? Path.Join(folder, nearest)
+                : null;
         }
         catch (Exception problem) when (HostPath.IsFailure(problem))
         {

@@ -76,7 +76,9 @@ internal sealed record LogFilter(string? Events, string? Cores, string? Addresse
         if (text[mark] == '-') last = ParseAddress(text[(mark + 1)..]);
         else if (Quantity.ParseSize(text[(mark + 1)..]) is > 0 and var size) last = first + (ulong)size - 1;
         else throw new FormatException("give a size of 1 byte or more");
-        return last >= first ? (first, last) : throw new FormatException("the range ends before it starts; put the lower address first");
+        return last >= first
+            ? (first, last)
+            : throw new FormatException("the range ends before it starts; put the lower address first");
     }
 
     /// <summary>Addresses are hexadecimal with or without 0x, since nm and objdump print them without.</summary>

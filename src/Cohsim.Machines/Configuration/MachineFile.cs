@@ -93,7 +93,11 @@ public sealed class MachineFile
     {
         string resolved = HostPath.Resolve(path);
         if (_paths.Exists(earlier => HostPath.Resolve(earlier) == resolved))
-            throw new InputException($"the files extend each other in a circle ({string.Join(" -> ", _paths)} -> {path}); remove one 'extends'");
+        {
+            string circle = string.Join(" -> ", _paths.Append(path));
+            throw new InputException($"the files extend each other in a circle ({circle}); remove one 'extends'");
+        }
+
         if (_paths.Count == MostFiles)
             throw new InputException($"more than {MostFiles} files extend each other; merge some of them");
         _paths.Add(path);
@@ -108,7 +112,7 @@ public sealed class MachineFile
             if (!seen.TryAdd(key, assignment))
             {
                 throw new InputException(
-                    $"{assignment.Origin}: {Spelling.Quote(assignment.Key)} is already set at {seen[key].Origin}; remove one of the two");
+                    $"{assignment.Origin}: {Spelling.Quote(assignment.Key)} is already set at {seen[key].Origin}; remove one");
             }
         }
 
@@ -132,7 +136,8 @@ public sealed class MachineFile
         // A key added at the end of a file falls into the last table.
         string inner = assignment.Key[(assignment.Key.IndexOf('.') + 1)..];
         return new InputException(Spelling.IndexOf(inner, known) is >= 0 and var index
-            ? $"{assignment.Origin}: unknown setting {Spelling.Quote(assignment.Key)}; to set '{known[index]}', put it above the first [table]"
+            ? $"{assignment.Origin}: unknown setting {Spelling.Quote(assignment.Key)}; "
+                + $"to set '{known[index]}', put it above the first [table]"
             : $"{assignment.Origin}: {Spelling.Unknown("setting", assignment.Key, known)}");
     }
 }

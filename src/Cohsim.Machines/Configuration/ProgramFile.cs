@@ -19,7 +19,8 @@ internal sealed record ProgramFile(GuestProgram Program, string? Path)
             int index = Spelling.IndexOf(name, bundled);
             if (index >= 0 && Workloads.Find(bundled[index]) is { } workload)
             {
-                if (File.Exists(name)) notice($"running the bundled workload '{bundled[index]}'; for the file here, write ./{name}");
+                if (File.Exists(name))
+                    notice($"running the bundled workload '{bundled[index]}'; for the file here, write ./{name}");
                 return new ProgramFile(workload, Path: null);
             }
 
@@ -37,7 +38,8 @@ internal sealed record ProgramFile(GuestProgram Program, string? Path)
         foreach (string variable in variables)
         {
             int equals = variable.IndexOf('=');
-            if (equals <= 0) throw new InputException($"--env {Spelling.Quote(variable)}: write KEY=VALUE, such as OMP_NUM_THREADS=4");
+            if (equals <= 0)
+                throw new InputException($"--env {Spelling.Quote(variable)}: write KEY=VALUE, such as OMP_NUM_THREADS=4");
             environment.RemoveAll(earlier => earlier.AsSpan().StartsWith(variable.AsSpan(0, equals + 1)));
             environment.Add(variable);
         }

@@ -15,7 +15,8 @@ internal static class ResultAssignments
             JsonElement root = document.RootElement;
             if (!root.TryGetProperty("settings", out JsonElement settings) || settings.ValueKind != JsonValueKind.Object)
                 throw new InputException($"{file} has no \"settings\"; give a result written by --json, or a TOML machine file");
-            if (root.TryGetProperty("formatVersion", out JsonElement version) && version.ToString() != $"{ResultJson.FormatVersion}")
+            if (root.TryGetProperty("formatVersion", out JsonElement version)
+                && version.ToString() != $"{ResultJson.FormatVersion}")
             {
                 throw new InputException(
                     $"{file} has formatVersion {Spelling.Quote(version.ToString())}, and this Cohsim reads "
@@ -27,7 +28,8 @@ internal static class ResultAssignments
         catch (JsonException problem)
         {
             throw new InputException(
-                $"{file}:{problem.LineNumber + 1}: the JSON is cut short or malformed; give a whole result written by --json", problem);
+                $"{file}:{problem.LineNumber + 1}: the JSON is cut short or malformed; give a whole result written by --json",
+                problem);
         }
         catch (InvalidOperationException problem)
         {

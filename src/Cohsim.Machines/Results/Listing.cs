@@ -16,7 +16,8 @@ internal sealed record Listing(string[] Columns, IReadOnlyList<string[]> Rows)
 
     public static Listing OfSettings(Settings settings) => new(
         ["Setting", "Value", "Allowed", "Meaning"],
-        [.. settings.Catalogue.Select(setting => new[] { setting.Key, settings.Text(setting), setting.RangeText, setting.Meaning })]);
+        [.. settings.Catalogue.Select(setting =>
+            new[] { setting.Key, settings.Text(setting), setting.RangeText, setting.Meaning })]);
 
     /// <summary>Which statistics there are depends on the machine's parts, so it is built and run for one cycle.</summary>
     public static Listing OfStatistics(Settings settings)

@@ -105,7 +105,7 @@ internal sealed class OutputFile : IDisposable
         if (_ownsStream) _inPlace?.Dispose();
     }
 
-    /// <summary>Opens a pipe, a device or an inherited descriptor. For a regular file it only proves the right to write.</summary>
+    /// <summary>Opens a pipe, a device or an inherited descriptor. A regular file is only tested for writing.</summary>
     private static FileStream? OpenIfNotRegular(string target)
     {
         FileStream stream;

@@ -6,7 +6,7 @@ namespace Cohsim.Machines;
 /// <summary>Saves a result that may have taken hours to get.</summary>
 internal static class ResultFile
 {
-    /// <exception cref="SimulationException">The file could not be written; the message says where the result is instead.</exception>
+    /// <exception cref="SimulationException">The write failed; the message says where the result is instead.</exception>
     public static void Save(OutputFile file, GuestProgram program, RunResult result)
     {
         var json = new MemoryStream();

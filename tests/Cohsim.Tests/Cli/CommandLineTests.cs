@@ -54,7 +54,8 @@ public class CommandLineTests
     [Fact]
     public void A_table_shows_brackets_as_text_and_fits_its_width()
     {
-        var listing = new Listing(["Name", "Meaning"], [["cores[i]", "[red]not markup[/] " + string.Join(' ', Enumerable.Repeat("word", 30))]]);
+        var listing = new Listing(
+            ["Name", "Meaning"], [["cores[i]", "[red]not markup[/] " + string.Join(' ', Enumerable.Repeat("word", 30))]]);
         string table = ListingText.Table(listing, colour: false, width: 50);
         Assert.Contains("cores[i]", table);
         Assert.Contains("[red]not markup[/]", table);

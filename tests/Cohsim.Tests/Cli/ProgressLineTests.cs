@@ -17,7 +17,8 @@ public sealed class ProgressLineTests : IDisposable
     public void A_batch_log_gets_lines_at_doubling_intervals()
     {
         var progress = new ProgressLine(new StandardStreams(Stream.Null, Stream.Null, _error), _time);
-        for (; _time.Seconds < 100; _time.Seconds++) progress.Update(new RunProgress(1000 * _time.Seconds, 2_000_000 * _time.Seconds));
+        for (; _time.Seconds < 100; _time.Seconds++)
+            progress.Update(new RunProgress(1000 * _time.Seconds, 2_000_000 * _time.Seconds));
         Assert.Equal(
             "cohsim: 30.0 k cycles, 60.0 M instructions, 2.00 M a second, 0:30\n"
             + "cohsim: 60.0 k cycles, 120 M instructions, 2.00 M a second, 1:00\n",

@@ -12,7 +12,8 @@ public class ReferencePageTests
 
     [Fact]
     public void The_settings_page_is_current() =>
-        Check("settings.md", Listing.OfSettings(MachineFile.Load().Settings) with { Columns = ["Setting", "Default", "Allowed", "Meaning"] });
+        Check("settings.md",
+            Listing.OfSettings(MachineFile.Load().Settings) with { Columns = ["Setting", "Default", "Allowed", "Meaning"] });
 
     [Fact]
     public void The_statistics_page_is_current() => Check("statistics.md", Listing.OfStatistics(MachineFile.Load().Settings));
@@ -20,7 +21,8 @@ public class ReferencePageTests
     private static void Check(string name, Listing listing)
     {
         string root = AppContext.BaseDirectory;
-        while (!File.Exists(Path.Join(root, "Cohsim.slnx"))) root = Path.GetDirectoryName(root) ?? throw new DirectoryNotFoundException();
+        while (!File.Exists(Path.Join(root, "Cohsim.slnx")))
+            root = Path.GetDirectoryName(root) ?? throw new DirectoryNotFoundException();
         string path = Path.Join(root, "docs", name), page = File.ReadAllText(path).ReplaceLineEndings("\n");
         Assert.Contains(Marker, page);
 

@@ -10,6 +10,8 @@ namespace Cohsim.Tests.Cli;
 
 public sealed class RunCommandTests : IDisposable
 {
+    private static readonly string Command = Path.Join(AppContext.BaseDirectory, "cohsim.dll");
+
     private readonly Folder _folder = new();
 
     private string ResultPath => _folder["result.json"];
@@ -26,7 +28,8 @@ public sealed class RunCommandTests : IDisposable
         Assert.Equal((6, ""), (run.Status, run.Output));
         Assert.Contains("on mesh16 (16 cores, dir-mesi): exit status 6", run.Error);
         Assert.Equal(arguments, Result["arguments"]!.AsArray().Select(argument => (string)argument!));
-        Assert.Equal(("exited", true, 3), ((string)Result["outcome"]!, (bool)Result["complete"]!, (int)Result["stats"]!["instructions"]!));
+        Assert.Equal(("exited", true), ((string)Result["outcome"]!, (bool)Result["complete"]!));
+        Assert.Equal(3, (int)Result["stats"]!["instructions"]!);
     }
 
     [Fact]
@@ -41,7 +44,8 @@ public sealed class RunCommandTests : IDisposable
 
         Assert.Equal((0, ""), (first.Status, first.Error));
         Assert.Equal(first, second);
-        Assert.Equal((1024, "100ns"), ((int)original["settings"]!["l1d.size"]!, (string)original["settings"]!["memory.latency"]!));
+        Assert.Equal(1024, (int)original["settings"]!["l1d.size"]!);
+        Assert.Equal("100ns", (string)original["settings"]!["memory.latency"]!);
         Assert.Equal(Catalogue.Settings.Count, original["settings"]!.AsObject().Count);
         Assert.Equal(3, original["stats"]!["cores"]!.AsArray().Count);
         Assert.True((double)original["host"]!["seconds"]! > 0);
@@ -64,8 +68,8 @@ public sealed class RunCommandTests : IDisposable
     [Fact]
     public void A_refused_run_leaves_earlier_files_alone()
     {
-        string program = Save(TinyPrograms.Fault[..40]), log = _folder.Write("run.log", "log"), machine = _folder.Write("m.toml", "cores=2");
-        string derived = _folder.Write("derived.toml", "extends = 'm.toml'");
+        string program = Save(TinyPrograms.Fault[..40]), log = _folder.Write("run.log", "log");
+        string machine = _folder.Write("m.toml", "cores=2"), derived = _folder.Write("derived.toml", "extends = 'm.toml'");
         File.WriteAllText(ResultPath, "result");
 
         Assert.Equal(64, Invocation.Of("run", program, "--json", ResultPath, "--log", log).Status);
@@ -104,16 +108,23 @@ public sealed class RunCommandTests : IDisposable
     }
 
     [LinuxFact]
+    public void Closed_standard_input_reads_as_empty()
+    {
+        ToolResult run = Tool.Run("sh", "-c", "exec dotnet \"$0\" run -q \"$1\" <&-", Command, Save(TinyPrograms.Prompt));
+        Assert.Equal((0, ""), (run.Status, run.Errors));
+    }
+
+    [LinuxFact]
     public Task A_signal_writes_what_there_is() => Terminate(TinyPrograms.Endless);
 
     [LinuxFact]
     public Task A_signal_is_heard_while_the_guest_waits_for_input() => Terminate(TinyPrograms.Prompt);
 
-    /// <summary>SIGTERM stands in for Ctrl-C, which a test runner started in the background would have its children ignore.</summary>
+    /// <summary>SIGTERM stands in for Ctrl-C, which the children of a background test runner ignore.</summary>
     private async Task Terminate(byte[] program)
     {
         using var patience = new CancellationTokenSource(TimeSpan.FromMinutes(2));
-        var start = new ProcessStartInfo("dotnet", [Path.Join(AppContext.BaseDirectory, "cohsim.dll"), "run", Save(program), "--json", ResultPath])
+        var start = new ProcessStartInfo("dotnet", [Command, "run", Save(program), "--json", ResultPath])
         {
             RedirectStandardInput = true,
             RedirectStandardOutput = true,

@@ -19,7 +19,10 @@ internal static class TinyPrograms
     public static byte[] Prompt => Elf([.. Transfer(Write, 1), .. Transfer(Read, 0), AddImmediate(A7, Zero, Exit), Ecall]);
 
     private static uint[] Transfer(int call, int descriptor) =>
-        [AddImmediate(A0, Zero, descriptor), AddImmediate(A1, Sp, 0), AddImmediate(A2, Zero, 1), AddImmediate(A7, Zero, call), Ecall];
+    [
+        AddImmediate(A0, Zero, descriptor), AddImmediate(A1, Sp, 0), AddImmediate(A2, Zero, 1),
+        AddImmediate(A7, Zero, call), Ecall,
+    ];
 
     private static uint AddImmediate(int to, int from, int amount) => (uint)((amount << 20) | (from << 15) | (to << 7) | 0x13);
 

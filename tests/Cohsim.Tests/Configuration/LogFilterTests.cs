@@ -8,7 +8,8 @@ public class LogFilterTests
     [Fact]
     public void Lists_and_ranges_are_read()
     {
-        LogOptions log = new LogFilter("Syscalls, messages", "0,4-6", "0x7a0c0+64", "1k", "2e3").ToOptions(TextWriter.Null, cores: 16);
+        LogOptions log = new LogFilter("Syscalls, messages", "0,4-6", "0x7a0c0+64", "1k", "2e3")
+            .ToOptions(TextWriter.Null, cores: 16);
         Assert.Equal(LogEvents.SystemCalls | LogEvents.Messages, log.Events);
         Assert.Equal([0, 4, 5, 6], log.Cores!.Order());
         Assert.Equal((0x7a0c0UL, 0x7a0ffUL), log.Addresses);
@@ -31,5 +32,6 @@ public class LogFilterTests
     [InlineData(null, null, null, "9", "5", "is before")]
     public void A_filter_that_could_match_nothing_is_refused(
         string? events, string? cores, string? addresses, string? from, string? until, string message) => Assert.Contains(
-        message, Assert.Throws<InputException>(() => new LogFilter(events, cores, addresses, from, until).ToOptions(TextWriter.Null, 16)).Message);
+        message, Assert.Throws<InputException>(() => new LogFilter(events, cores, addresses, from, until)
+            .ToOptions(TextWriter.Null, 16)).Message);
 }

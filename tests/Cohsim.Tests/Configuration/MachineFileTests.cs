@@ -49,10 +49,12 @@ public sealed class MachineFileTests : IDisposable
     [Theory]
     [InlineData("cores=4\nprotocol='dir-msi'\nl1d.size='16k'\n\"memory.latency\"='1500ns'\nrun.check=true")]
     [InlineData("CORES = 4\nProtocol = \"DIR-MSI\"\n[L1D]\nSIZE = 16384\n[Memory]\nLatency = \"1.5US\"\n[RUN]\nCheck = True")]
-    [InlineData("```toml\ncores = 4\nprotocol = dir-msi\nl1d.size = 16 KiB # bare\nmemory.latency = 1.5 us\nrun.check = yes\n```")]
+    [InlineData("```toml\ncores = 4\nprotocol = dir-msi\nl1d.size = 16 KiB # bare\n"
+        + "memory.latency = 1.5 us\nrun.check = yes\n```")]
     [InlineData("cores\u00a0=\u00a04\u200b\nprotocol = \u201cdir-msi\u201d\nl1d.size = \u201816KB\u2019\n"
         + "\u201cmemory.latency\u201d = \u201e1.5us\u201c\nrun.check = TRUE")]
-    [InlineData("cores = 0x4\nprotocol = \"\"\"dir-msi\"\"\"\nl1d = { size = 16KB, ways = 4 }\nmemory = {latency='1.5us'}\nrun.check = 1")]
+    [InlineData("cores = 0x4\nprotocol = \"\"\"dir-msi\"\"\"\nl1d = { size = 16KB, ways = 4 }\n"
+        + "memory = {latency='1.5us'}\nrun.check = 1")]
     [InlineData("{ \"settings\": { \"cores\": 4, \"protocol\": \"dir-msi\", \"l1d\": { \"size\": 16384 },"
         + " \"memory.latency\": \"1500ns\", \"run.check\": true, \"run.max_cycles\": null } }")]
     public void Spellings_read_alike(string text) => Assert.Equal(SampleValues, Values(Load(text)));
@@ -60,7 +62,8 @@ public sealed class MachineFileTests : IDisposable
     [Theory]
     [InlineData("\n[l1d]\nsise = '1KB'", "m.toml:3: unknown setting 'l1d.sise'; did you mean 'l1d.size'?")]
     [InlineData("# one\r\n# two\rcores = 0", "m.toml:3: cores cannot be '0'")]
-    [InlineData("[l1d]\nways = 2\ncores = 4", "m.toml:3: unknown setting 'l1d.cores'; to set 'cores', put it above the first [table]")]
+    [InlineData("[l1d]\nways = 2\ncores = 4",
+        "m.toml:3: unknown setting 'l1d.cores'; to set 'cores', put it above the first [table]")]
     [InlineData("cores = 4\nCORES = 8", "m.toml:2: 'CORES' is already set at")]
     [InlineData("cores = 4\ncores = 8", "m.toml:2: 'cores' is already set at")]
     [InlineData("l1d.ways = 4\n[l1d]\nways = 8", "m.toml:3: 'l1d.ways' is already set at")]
@@ -97,7 +100,8 @@ public sealed class MachineFileTests : IDisposable
     public void A_circle_through_two_files_is_refused()
     {
         _folder.Write("other.toml", "extends = 'm.toml'");
-        Assert.Contains("other.toml:1: the files extend each other", Assert.Throws<InputException>(() => Load("extends = 'other.toml'")).Message);
+        Assert.Contains("other.toml:1: the files extend each other",
+            Assert.Throws<InputException>(() => Load("extends = 'other.toml'")).Message);
     }
 
     [Fact]
@@ -115,7 +119,8 @@ public sealed class MachineFileTests : IDisposable
     [Fact]
     public void Any_text_is_either_read_or_refused_with_a_message()
     {
-        string[] pieces = ["cores", "l1d", "ways", ".", "=", " ", "4", "\n", "\"", "'", "\"\"\"", "[", "]", "{", "}", ",", "#", "\\", "\u201c"];
+        string[] pieces =
+            ["cores", "l1d", "ways", ".", "=", " ", "4", "\n", "\"", "'", "\"\"\"", "[", "]", "{", "}", ",", "#", "\\", "\u201c"];
         Gen.OneOfConst(pieces).Array[0, 14].Select(string.Concat).Sample(
             text => Record.Exception(() => Load(text)) is null or InputException, iter: 2000, threads: 1);
     }
@@ -142,10 +147,12 @@ public sealed class MachineFileTests : IDisposable
     public void Every_default_is_within_its_own_range()
     {
         var defaults = new Settings(Catalogue.Settings);
-        Assert.All(defaults.Catalogue, setting => Assert.Equal(setting.DefaultText, defaults.With(setting.Key, setting.DefaultText).Text(setting)));
+        Assert.All(defaults.Catalogue, setting =>
+            Assert.Equal(setting.DefaultText, defaults.With(setting.Key, setting.DefaultText).Text(setting)));
     }
 
-    private static string[] Values(MachineFile machine) => [.. Keys.Select(key => machine.Settings.Text(machine.Settings.Find(key)!))];
+    private static string[] Values(MachineFile machine) =>
+        [.. Keys.Select(key => machine.Settings.Text(machine.Settings.Find(key)!))];
 
     private MachineFile Load(string text) => MachineFile.Load(_folder.Write("m.toml", text));
 }

@@ -94,7 +94,7 @@ public class SettingsTests
     [InlineData("l1d.size", "-32KB", "too small")]
     [InlineData("l1d.size", "1,500KB", "write 1.500 or 1500")]
     [InlineData("clock", "2,5GHz", "write 2.5 or 25")]
-    [InlineData("memory.latency", "0", "from 1 cycles")]
+    [InlineData("memory.latency", "0", "from 1 cycle to 100000 cycles")]
     [InlineData("memory.latency", "-1ns", "0 or more")]
     [InlineData("run.max_cycles", "0", "or none")]
     [InlineData("run.max_cycles", "1.000", "write 1 or 1000")]

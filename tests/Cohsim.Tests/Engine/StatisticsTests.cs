@@ -26,7 +26,8 @@ public class StatisticsTests
     {
         var histogram = new Histogram();
         for (int value = 1; value <= 10; value++) histogram.Record(value);
-        Assert.Equal((5, 9, 10, 5.5), (histogram.Percentile(50), histogram.Percentile(90), histogram.Percentile(99), histogram.Mean));
+        Assert.Equal((5, 9, 10), (histogram.Percentile(50), histogram.Percentile(90), histogram.Percentile(99)));
+        Assert.Equal(5.5, histogram.Mean);
     }
 
     [Fact]

@@ -110,5 +110,6 @@ public sealed class OutputFileTests : IDisposable
         Assert.Contains("cut short", Assert.Throws<SimulationException>(log.Finish).Message);
     }
 
-    private OutputFile Prepare(string path) => OutputFile.Prepare("--json", path, _output, Stream.Null, [(_folder["a.out"], "program")]);
+    private OutputFile Prepare(string path) =>
+        OutputFile.Prepare("--json", path, _output, Stream.Null, [(_folder["a.out"], "program")]);
 }
