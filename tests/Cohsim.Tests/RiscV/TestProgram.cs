@@ -15,7 +15,9 @@ internal sealed class TestProgram
 
     private const int Base = 0x10000, Handler = Base + 0x100;
     private const int SignalAction = Base + 0x1000, StackDescription = SignalAction + 0x40;
-    private const int SignalStack = Base + 0x2000, SignalStackBytes = 0x4000;
+
+    // A handler gets no room if sp happens to point just above the bottom, so that lies past what c.lui can make.
+    private const int SignalStack = 0x5B000, SignalStackBytes = 0x4000;
     private const int Page = 4096;
     private const int WriteCall = 64, ExitCall = 93, AlternateStackCall = 132, SignalActionCall = 134;
 
