@@ -12,7 +12,7 @@ namespace Cohsim.Guest.Elf;
 /// </summary>
 internal sealed class ElfImage
 {
-    /// <summary>The end of user space under Sv39 paging, which RISC-V Linux programs may assume.</summary>
+    /// <summary>Segments must end below this: the smallest user space that 64-bit RISC-V Linux has (Sv39).</summary>
     public const ulong AddressLimit = 1UL << 38;
 
     private const uint LoadSegment = 1, InterpreterSegment = 3, StackSegment = 0x6474E551;
@@ -97,8 +97,8 @@ internal sealed class ElfImage
                 if (address >= AddressLimit || memorySize > AddressLimit - address)
                 {
                     throw new InputException(
-                        $"{Name}: {segment}, of {memorySize} bytes, does not fit in the {AddressLimit >> 30} "
-                        + "GiB address space; make its static arrays smaller or link it at a lower address");
+                        $"{Name}: {segment}, of {memorySize} bytes, does not fit in the lowest {AddressLimit >> 30} "
+                        + "GiB of memory; make its static arrays smaller or link it at a lower address");
                 }
 
                 _segments.Add(new ElfSegment((int)offset, (int)fileSize, address, memorySize, rights));

@@ -115,6 +115,8 @@ public sealed class VirtualFileTests
                 Assert.InRange(rig.Call(name, arguments), -Errno.ERESTARTNOHAND, long.MaxValue);
                 Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 1 << 21);
             }
+
+            rig.Call("fchmodat", Here, "/cohsim/work", Mode755);   // so that the folder can be deleted
         }
     }
 }

@@ -50,7 +50,7 @@ internal sealed class ProcFiles(GuestProgram program, IHardware hardware, IProce
         ($"{id}", () => VirtualDirectory.Of(("maps", GeneratedFile.Of(process.DescribeMappings))));
 
     private string ProcessorInfo() => string.Concat(Enumerable.Range(0, All.Count)
-        .Select(cpu => $"processor\t: {cpu}\nhart\t\t: {cpu}\nisa\t\t: rv64imafdc_zicsr_zifencei\nmmu\t\t: sv39\n\n"));
+        .Select(cpu => $"processor\t: {cpu}\nhart\t\t: {cpu}\nisa\t\t: rv64imafdc_zicsr_zifencei\nmmu\t\t: sv48\n\n"));
 
     private string MemoryInfo()
     {
