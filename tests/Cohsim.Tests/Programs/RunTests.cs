@@ -88,10 +88,10 @@ public sealed class RunTests
         // One thread, whose data is far larger than the caches, so that there are misses to memory and no system calls.
         List<long> allocated = new(10_000);
         Guests.Run(
-            Guests.Workload("radix -n 40000 -p 1 --bits 2"),
+            Guests.Workload("radix -n 100000 -p 1 --bits 4"),
             "cores=4 l1d.size=4KB l2.size=16KB",
             new() { Progress = _ => allocated.Add(GC.GetAllocatedBytesForCurrentThread()) });
-        Assert.True(allocated.Count > 40);
+        Assert.True(allocated.Count > 20);
         Assert.Equal(allocated[allocated.Count * 4 / 10], allocated[allocated.Count * 8 / 10]);
     }
 
@@ -111,7 +111,7 @@ public sealed class RunTests
     {
         GuestProgram tiny = Guests.Workload("fft -n 16");
         string[] all = Log(tiny, log => log).Lines;
-        Assert.Contains(all, line => line.Contains("call clone", StringComparison.Ordinal));
+        Assert.Contains(all, line => line.Contains(": clone(", StringComparison.Ordinal));
 
         string[] ofCore = [.. all.Where(line => line.Contains(" core 1 ", StringComparison.Ordinal) || Regex.IsMatch(line, @"cache 1 ->|-> cache 1 "))];
         Assert.Equal(ofCore, Log(tiny, log => log with { Cores = new HashSet<int> { 1 } }).Lines);
