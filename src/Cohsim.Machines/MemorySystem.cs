@@ -33,6 +33,7 @@ internal sealed class MemorySystem : IProtocolHost
         _memories = new MemoryController?[machine.Cores];
         for (int home = 0; home < machine.Cores; home++) _memories[Addresses.MemoryOf(home).Tile] ??= new(this);
         machine.Protocol.Bind(machine.Values, this);
+        foreach (Controller controller in Caches.Concat<Controller>(_homes)) Fabric.Attach(controller.Self, controller.Lines);
 
         long cacheDelay = machine.Protocol.Traits.CachesIntervene ? Clock.TimeOf(Controllers.CacheCycles) : long.MaxValue;
         Lookahead = Fabric.Lookahead(Math.Min(Controllers.HomeLatency, cacheDelay));

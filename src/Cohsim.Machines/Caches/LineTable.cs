@@ -27,6 +27,7 @@ internal sealed class LineTable
     private readonly int _rowBytes;
     private readonly int _dataOffset;
     private readonly int _lineBytes;
+    private readonly int _strideBits;
     private int[] _buckets = new int[FirstRows * 2];
     private int _bucketBits = BitOperations.Log2(FirstRows * 2);
     private int _end;
@@ -34,8 +35,10 @@ internal sealed class LineTable
 
     /// <param name="fieldsEnd">The offset in a row at which its fields end and its data may begin.</param>
     /// <param name="lineBytes">The size of the data.</param>
-    public LineTable(int fieldsEnd, int lineBytes)
+    /// <param name="strideBits">How many low bits of a line's number say nothing, because the table gets only every so many lines.</param>
+    public LineTable(int fieldsEnd, int lineBytes, int strideBits = 0)
     {
+        _strideBits = strideBits;
         _dataOffset = Align(fieldsEnd);
         _lineBytes = lineBytes;
         _end = _rowBytes = _dataOffset + lineBytes;
@@ -76,6 +79,18 @@ internal sealed class LineTable
         return row;
     }
 
+    /// <summary>Warns the host's cache that a line's row will soon be wanted.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Expect(long line) => ExpectRow(Bucket(line));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void ExpectRow(int row)
+    {
+        HostCache.Prefetch(ref Field<byte>(row, 0));
+        HostCache.Prefetch(ref Field<byte>(row, _rowBytes / 2));
+        HostCache.Prefetch(ref Field<byte>(row, _rowBytes - 1));
+    }
+
     /// <summary>A row, with its fields cleared, for a line that has none.</summary>
     public int Add(long line)
     {
@@ -97,9 +112,13 @@ internal sealed class LineTable
         _free = row;
     }
 
-    // Fibonacci hashing spreads lines at any stride evenly.
+    // Fibonacci hashing spreads lines at any stride evenly, but runs of sixteen stay together in the host's cache.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ref int Bucket(long line) => ref _buckets[(int)(((ulong)line * 0x9E3779B97F4A7C15) >> -_bucketBits)];
+    private ref int Bucket(long line)
+    {
+        ulong key = (ulong)line >> _strideBits;
+        return ref _buckets[(int)((((key >> 4) * 0x9E3779B97F4A7C15) >> -_bucketBits) ^ (key & 15))];
+    }
 
     private void Chain(int row)
     {

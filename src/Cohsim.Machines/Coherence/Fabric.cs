@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Cohsim.Engine;
+using Cohsim.Machines.Caches;
 using Cohsim.Networks;
 using Cohsim.Protocols;
 
@@ -30,6 +31,7 @@ internal sealed class Fabric : IPacketSink
     private readonly Network _network;
     private readonly Traffic[] _traffic = new Traffic[256];
     private readonly string?[] _names = new string?[256];
+    private readonly LineTable?[] _tables = new LineTable?[new Component(Part.Core, 0).Number];
     private readonly string[] _classes;
     private readonly int[] _receivers;
     private readonly int _headerBytes;
@@ -55,6 +57,8 @@ internal sealed class Fabric : IPacketSink
 
     /// <summary>For each cache, when the interventions on their way to it will arrive.</summary>
     public ArrivalTimes[] Interventions { get; }
+
+    public void Attach(Component controller, LineTable lines) => _tables[controller.Number] = lines;
 
     public MessageRole RoleOf(byte kind) => _traffic[kind].Role;
 
@@ -94,6 +98,7 @@ internal sealed class Fabric : IPacketSink
         if (Pool[tag].Copies != 0) tag = CopyFor(tag, node);
         ref Envelope envelope = ref Pool[tag];
         if (RoleOf(envelope.Body.Kind) == MessageRole.Intervention && envelope.To.Part == Part.Cache) Interventions[node].Add(time);
+        _tables[envelope.To.Number]?.Expect(envelope.Line);
         _events.Schedule(time, envelope.To.Number, envelope.From.Number, tag);
     }
 

@@ -31,7 +31,7 @@ internal abstract class HomeController : Controller
     private long _handled, _stalls, _recalls;
 
     protected HomeController(MemorySystem system, int tile, int entryBytes)
-        : base(system, new(Part.Home, tile), TableFor(system.Machine, entryBytes))
+        : base(system, new(Part.Home, tile), TableFor(system, entryBytes))
     {
         _sharersOffset = LineTable.Align(StateOffset + entryBytes);
         _nodes = system.Machine.Cores;
@@ -122,8 +122,10 @@ internal abstract class HomeController : Controller
 
     protected sealed override string DescribeOwnEvent() => "a recall";
 
-    private static LineTable TableFor(MachineSettings machine, int entryBytes) =>
-        new(LineTable.Align(StateOffset + entryBytes) + (NodeSet.WordsFor(machine.Cores) * sizeof(ulong)), machine.LineBytes);
+    private static LineTable TableFor(MemorySystem system, int entryBytes) => new(
+        LineTable.Align(StateOffset + entryBytes) + (NodeSet.WordsFor(system.Machine.Cores) * sizeof(ulong)),
+        system.Machine.LineBytes,
+        system.Addresses.StrideBits);
 
     private void Occupy()
     {

@@ -1,3 +1,4 @@
+using System.Numerics;
 using Cohsim.Engine;
 using Cohsim.Guest.Linux;
 
@@ -48,6 +49,9 @@ internal sealed class AddressMap
     public static IReadOnlyList<Setting> Settings => [PlacementSetting, ControllersSetting];
 
     public int Controllers { get; }
+
+    /// <summary>The power of two, rounded down, by which consecutive lines of one home lie apart.</summary>
+    public int StrideBits => _placement == Homes.Interleaved ? BitOperations.Log2((ulong)_tiles.Value) : 0;
 
     public int HomeOf(long line) =>
         (int)(_placement == Homes.FirstTouch ? line >> (HomeShift - _lineShift) : _tiles.Remainder(line >> _unitShift));
