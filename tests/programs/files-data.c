@@ -1,5 +1,5 @@
 /* Reading, writing, seeking and sizing regular files. */
-#include "files-show.h"
+#include "show.h"
 #include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <sys/sendfile.h>

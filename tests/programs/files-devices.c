@@ -1,5 +1,5 @@
 /* The files of /dev and /proc that mean the same on every machine. */
-#include "files-show.h"
+#include "show.h"
 #include <pthread.h>
 #include <semaphore.h>
 #include <sys/mman.h>

@@ -1,5 +1,5 @@
 /* Directories, links, renames and status, with the errors that each can give. */
-#include "files-show.h"
+#include "show.h"
 #include <dirent.h>
 #include <limits.h>
 

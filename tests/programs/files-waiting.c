@@ -1,5 +1,5 @@
 /* Pipes, event counters, locks, poll and select, between threads and against signals. */
-#include "files-show.h"
+#include "show.h"
 #include <poll.h>
 #include <pthread.h>
 #include <signal.h>

@@ -3,11 +3,13 @@
 #define _GNU_SOURCE
 #endif
 #include <errno.h>
+#include <fcntl.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <sys/syscall.h>
 #include <time.h>
 #include <unistd.h>
@@ -15,16 +17,20 @@
 /* A value of -1 is shown with the name of errno. */
 #define SHOW(expression) show(#expression, (long)(expression))
 
+/* For calls that give a descriptor, whose number depends on what the emulator has open. */
+#define OPEN(call) ({ int fd_ = (call); show(#call, fd_ < 0 ? fd_ : 0); fd_; })
+
 /* For programs with no peer to compare with: exits with status 1 unless the values are equal. */
 #define EXPECT(expression, wanted) expect(__LINE__, #expression, (long)(expression), (long)(wanted))
 #define EXPECT_ERROR(expression, error) EXPECT((long)(expression) == -1 ? errno : 0, error)
 
-static inline void show(const char *text, long value)
+static inline long show(const char *text, long value)
 {
     if (value == -1)
         printf("%s fails with %s\n", text, strerrorname_np(errno));
     else
         printf("%s = %ld\n", text, value);
+    return value;
 }
 
 static inline void expect(int line, const char *text, long value, long wanted)
@@ -89,4 +95,20 @@ static inline void mask(int how, int signal)
 static inline long futex(void *word, int operation, unsigned value, const void *timeout, void *second, unsigned third)
 {
     return syscall(SYS_futex, word, operation, value, timeout, second, third);
+}
+
+/* Runs a test in a new folder of the working directory, then in one of /tmp. The test leaves it empty. */
+static inline void in_both_places(void (*test)(void))
+{
+    char here[] = "files-XXXXXX", temporary[] = "/tmp/files-XXXXXX";
+    char *places[] = {here, temporary};
+    int origin = open(".", O_RDONLY | O_DIRECTORY);
+    umask(022);
+    for (int i = 0; i < 2; i++) {
+        if (!mkdtemp(places[i]) || chdir(places[i]))
+            exit(1);
+        test();
+        SHOW(fchdir(origin));
+        SHOW(rmdir(places[i]));
+    }
 }
