@@ -47,8 +47,6 @@ internal sealed class GuestProcess : IProcessFacts, IDisposable
 
     public IReadOnlyList<int> ThreadIds => [.. _threads.Keys];
 
-    public string Name => Find(IProcessFacts.ProcessId)?.Name ?? FirstName;
-
     public long MappedBytes => Memory.Mappings.Bytes;
 
     public long ResidentBytes => Memory.ResidentBytes;
@@ -56,6 +54,15 @@ internal sealed class GuestProcess : IProcessFacts, IDisposable
     public long PeakResidentBytes => Memory.PeakResidentBytes;
 
     public int DescriptorLimit => (int)Limits[Resource.Descriptors].Soft;
+
+    public string NameOf(int thread) => Find(thread)?.Name ?? FirstName;
+
+    public bool Rename(int thread, string name)
+    {
+        if (Find(thread) is not { } living) return false;
+        living.Name = name;
+        return true;
+    }
 
     public string DescribeMappings() => Memory.Describe();
 

@@ -14,11 +14,11 @@ internal interface IProcessFacts
     /// <summary>Where the guest believes its program to be, whatever the host calls it. It is also <c>argv[0]</c>.</summary>
     const string ProgramPath = "/cohsim/program";
 
+    /// <summary>The most bytes in a thread's name.</summary>
+    const int NameBytes = 15;
+
     /// <summary>The ids of the living threads, in rising order.</summary>
     IReadOnlyList<int> ThreadIds { get; }
-
-    /// <summary>The first thread's name, as in <c>/proc/self/comm</c>.</summary>
-    string Name { get; }
 
     long MappedBytes { get; }
 
@@ -28,6 +28,12 @@ internal interface IProcessFacts
 
     /// <summary>The soft RLIMIT_NOFILE: every new descriptor is below it.</summary>
     int DescriptorLimit { get; }
+
+    /// <summary>A thread's name, with a character for each byte. One that has exited has the program's.</summary>
+    string NameOf(int thread);
+
+    /// <returns>Whether the thread is alive.</returns>
+    bool Rename(int thread, string name);
 
     /// <summary>The text of <c>/proc/self/maps</c>.</summary>
     string DescribeMappings();

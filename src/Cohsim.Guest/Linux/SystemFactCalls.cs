@@ -69,7 +69,7 @@ internal sealed class SystemFactCalls(GuestProcess process)
 
     private async KernelTask<long> Control(SystemCall call)
     {
-        const int SetName = 15, GetName = 16, GetExitWord = 40, NameBytes = 16;
+        const int SetName = 15, GetName = 16, GetExitWord = 40, NameBytes = IProcessFacts.NameBytes;
         const ulong RegionBegins = 1, RegionEnds = 2;
         switch (call.Int(0))
         {
@@ -78,10 +78,10 @@ internal sealed class SystemFactCalls(GuestProcess process)
                 process.Hardware.MarkRegion(begin: call[1] == RegionBegins);
                 return 0;
             case SetName:
-                call.Thread.Name = Encoding.Latin1.GetString(await call.ReadString(call[1], NameBytes - 1));
+                call.Thread.Name = Encoding.Latin1.GetString(await call.ReadString(call[1], NameBytes));
                 return 0;
             case GetName:
-                await call.Write(call[1], Encoding.Latin1.GetBytes(call.Thread.Name.PadRight(NameBytes, '\0')));
+                await call.Write(call[1], Encoding.Latin1.GetBytes(call.Thread.Name.PadRight(NameBytes + 1, '\0')));
                 return 0;
             case GetExitWord:
                 await call.WriteValue(call[1], call.Thread.ClearOnExit);

@@ -43,8 +43,6 @@ internal sealed class FileRig : IHardware, IProcessFacts, IDisposable
 
     public IReadOnlyList<int> ThreadIds => [IProcessFacts.ProcessId];
 
-    public string Name => "program";
-
     public long MappedBytes => 1 << 20;
 
     public long ResidentBytes => 1 << 16;
@@ -52,6 +50,10 @@ internal sealed class FileRig : IHardware, IProcessFacts, IDisposable
     public long PeakResidentBytes => 1 << 17;
 
     public int DescriptorLimit => 1024;
+
+    public string NameOf(int thread) => "program";
+
+    public bool Rename(int thread, string name) => throw new NotSupportedException();
 
     /// <summary>Passes numbers as they are, and strings and byte arrays by address.</summary>
     public long Call(string name, params object[] arguments)

@@ -29,7 +29,7 @@ internal sealed class ProcFiles(GuestProgram program, IHardware hardware, IProce
 
     private VirtualDirectory Process() => VirtualDirectory.Of(
         ("cmdline", GeneratedFile.Of(() => Terminated([IProcessFacts.ProgramPath, .. program.Arguments]))),
-        ("comm", GeneratedFile.Of(() => process.Name + "\n")),
+        ("comm", () => new ThreadNameFile(process, Id)),
         ("cwd", () => new LiveLink(() => files.Tree.PathOf(files.Current), () => files.Current)),
         ("environ", GeneratedFile.Of(() => Terminated(program.Environment))),
         ("exe", () => new LinkNode(IProcessFacts.ProgramPath)),
@@ -37,17 +37,22 @@ internal sealed class ProcFiles(GuestProgram program, IHardware hardware, IProce
         ("maps", GeneratedFile.Of(process.DescribeMappings)),
         ("mounts", GeneratedFile.Of(Mounts)),
         ("root", () => new LinkNode("/")),
-        ("stat", GeneratedFile.Of(ProcessStat)),
+        ("stat", GeneratedFile.Of(() => Stat(Id))),
         ("statm", GeneratedFile.Of(PageCounts)),
-        ("status", GeneratedFile.Of(Status)),
+        ("status", GeneratedFile.Of(() => Status(Id))),
         ("task", () => new VirtualDirectory(() => process.ThreadIds.Select(Thread), changing: true)));
 
     private (string, Func<Node>) Descriptor(int number) =>
         ($"{number}", () => new LiveLink(() => files.Descriptors.Find(number)?.Path ?? "",
             () => files.Descriptors.Find(number)?.Node));
 
-    private (string, Func<Node>) Thread(int id) =>
-        ($"{id}", () => VirtualDirectory.Of(("maps", GeneratedFile.Of(process.DescribeMappings))));
+    private (string, Func<Node>) Thread(int id) => ($"{id}", () => VirtualDirectory.Of(
+        ("comm", () => new ThreadNameFile(process, id)),
+        ("maps", GeneratedFile.Of(process.DescribeMappings)),
+        ("stat", GeneratedFile.Of(() => Stat(id))),
+        ("status", GeneratedFile.Of(() => Status(id)))));
+
+    private string Name(int thread) => GuestPath.ToText(process.NameOf(thread));
 
     private string ProcessorInfo() => string.Concat(Enumerable.Range(0, All.Count)
         .Select(cpu => $"processor\t: {cpu}\nhart\t\t: {cpu}\nisa\t\t: rv64imafdc_zicsr_zifencei\nmmu\t\t: sv48\n\n"));
@@ -65,16 +70,16 @@ internal sealed class ProcFiles(GuestProgram program, IHardware hardware, IProce
         + $"intr 0\nctxt 0\nbtime {GuestTime.EpochSeconds}\nprocesses 1\n";
 
     /// <summary>Of the 52 fields, the 20th is the number of threads, and the 23rd and 24th are the sizes.</summary>
-    private string ProcessStat() =>
-        $"{Id} ({process.Name}) R {IProcessFacts.ParentId} {Id} {Id} 0 -1 {Zeros(9)} 20 0 {process.ThreadIds.Count} 0 0 "
+    private string Stat(int thread) =>
+        $"{thread} ({Name(thread)}) R {IProcessFacts.ParentId} {Id} {Id} 0 -1 {Zeros(9)} 20 0 {process.ThreadIds.Count} 0 0 "
         + $"{process.MappedBytes} {process.ResidentBytes / IHardware.PageBytes} {Zeros(28)}\n";
 
     private string PageCounts() =>
         $"{process.MappedBytes / IHardware.PageBytes} {process.ResidentBytes / IHardware.PageBytes} {Zeros(5)}\n";
 
-    private string Status() =>
-        $"Name:\t{process.Name}\nUmask:\t{Convert.ToString(files.Umask, 8).PadLeft(4, '0')}\nState:\tR (running)\n"
-        + $"Tgid:\t{Id}\nPid:\t{Id}\nPPid:\t{IProcessFacts.ParentId}\nTracerPid:\t0\n"
+    private string Status(int thread) =>
+        $"Name:\t{Name(thread)}\nUmask:\t{Convert.ToString(files.Umask, 8).PadLeft(4, '0')}\nState:\tR (running)\n"
+        + $"Tgid:\t{Id}\nPid:\t{thread}\nPPid:\t{IProcessFacts.ParentId}\nTracerPid:\t0\n"
         + $"Uid:\t{User}\t{User}\t{User}\t{User}\nGid:\t{User}\t{User}\t{User}\t{User}\n"
         + Kilobytes("VmSize:\t", process.MappedBytes) + Kilobytes("VmHWM:\t", process.PeakResidentBytes)
         + Kilobytes("VmRSS:\t", process.ResidentBytes)
