@@ -57,4 +57,13 @@ int main(void)
     char *second = mmap(NULL, PAGE, PROT_READ, MAP_SHARED, reader, PAGE);
     SHOW(second[5]);
     SHOW(mprotect(second, PAGE, RW));
+
+    /* A file is the same file under a new name, and under two. */
+    char *third = mmap(NULL, PAGE, RW, MAP_SHARED, open("data", O_RDWR), 0);
+    SHOW(rename("data", "moved"));
+    third[7] = 8;
+    SHOW(byte_at(open("moved", O_RDONLY), 7));
+    SHOW(link("moved", "linked"));
+    third[8] = 9;
+    SHOW(byte_at(open("linked", O_RDONLY), 8));
 }

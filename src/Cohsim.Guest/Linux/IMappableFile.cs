@@ -6,6 +6,9 @@ internal interface IMappableFile : IDisposable
     /// <summary>The guest's path, for <c>/proc/self/maps</c>.</summary>
     string Path { get; }
 
+    /// <summary>The same object for every opening of one file, whatever its names.</summary>
+    object Identity { get; }
+
     /// <summary>The present length in bytes.</summary>
     long Length { get; }
 

@@ -13,6 +13,8 @@ internal sealed class MappedFile(OpenFile file, Action<MappedFile> released) : I
 
     public string Path => GuestPath.ToText(_file.Path);
 
+    public object Identity => Node;
+
     public long Length => _file.Contents.Size;
 
     public bool IsReadable => _file.CanRead;

@@ -5,6 +5,8 @@ internal sealed class BytesFile(string path, ReadOnlyMemory<byte> contents) : IM
 {
     public string Path => path;
 
+    public object Identity => this;
+
     public long Length => contents.Length;
 
     public bool IsReadable => true;

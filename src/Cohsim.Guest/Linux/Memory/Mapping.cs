@@ -18,6 +18,8 @@ internal sealed record Mapping(ulong Start, ulong End, PageRights Rights)
 
     public string Name => File?.Contents.Path ?? Label;
 
+    public bool Shares(object? identity) => SharesFile && File!.Contents.Identity == identity;
+
     public long OffsetOf(ulong address) => File is null ? 0 : Offset + (long)(address - Start);
 
     /// <summary>The part that lies within a range.</summary>

@@ -161,7 +161,7 @@ internal sealed class MappingCalls(GuestProcess process, SharedFiles sharedFiles
     private void NoticeAliases(SystemCall call, Mapping added)
     {
         bool Aliases(Mapping other) =>
-            other.SharesFile && other.File != added.File && other.Name == added.Name
+            other.File != added.File && other.Shares(added.File!.Contents.Identity)
             && ((other.Rights | added.Rights) & PageRights.Write) != 0
             && other.Offset < added.OffsetOf(added.End) && added.Offset < other.OffsetOf(other.End);
         if (_memory.Mappings.All.Any(Aliases))

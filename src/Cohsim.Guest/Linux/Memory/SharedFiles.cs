@@ -35,9 +35,9 @@ internal sealed class SharedFiles(AddressSpace memory, Func<int, IMappableFile?>
 
     private async KernelTask<long> AroundMapped(SystemCall call, SystemCallHandler inner, bool positioned, bool changes)
     {
-        string? path = PathOf(call.Int(0));
+        object? identity = IdentityOf(call.Int(0));
         List<(ulong Start, ulong End)> ranges = [];
-        foreach (Mapping mapping in memory.Mappings.All.Where(mapping => mapping.SharesFile && mapping.Name == path))
+        foreach (Mapping mapping in memory.Mappings.All.Where(mapping => mapping.Shares(identity)))
         {
             Int128 first = positioned ? (Int128)mapping.Start + call[3] - mapping.Offset : mapping.Start;
             Int128 last = positioned ? first + call[2] : mapping.End;
@@ -52,12 +52,12 @@ internal sealed class SharedFiles(AddressSpace memory, Func<int, IMappableFile?>
         return result;
     }
 
-    private string? PathOf(int descriptor)
+    private object? IdentityOf(int descriptor)
     {
         try
         {
             using IMappableFile? file = mappable(descriptor);
-            return file?.Path;
+            return file?.Identity;
         }
         catch (ErrnoException)
         {
