@@ -13,7 +13,7 @@ internal static class GuestTime
     /// <summary>A deadline that never comes.</summary>
     public const long Never = long.MaxValue;
 
-    /// <summary>The last time that a run can reach, 100 days; a little more would overflow.</summary>
+    /// <summary>100 days, beyond any run; a little more would overflow. A later deadline counts as none.</summary>
     public const long End = 100 * 86_400 * PerSecond;
 
     /// <summary>Seconds and nanoseconds as picoseconds, from 0 to <see cref="End"/>.</summary>

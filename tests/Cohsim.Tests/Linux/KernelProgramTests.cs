@@ -51,7 +51,8 @@ public class KernelProgramTests
     }
 
     [ToolTheory]
-    [InlineData("empty-pipe", 70, "thread 100 .* waits for .*pipe.* in read\n.*main")]
+    [InlineData("empty-pipe", 70, "thread 100 .* waits for .*pipe.* in read\n.*main$")]
+    [InlineData("short-barrier", 70, "thread 101 .*barrier.*\n.*wait_at, start_thread\n +likewise threads 102-109, 111, 113-130$")]
     [InlineData("ignored-timer", 70, "thread 100 .*pause")]
     [InlineData("alarm", 128 + 14, "SIGALRM.*a timer expired")]
     [InlineData("null", 128 + 11, @"thread 101 .*SIGSEGV.*\(store_to\+0x\w+\): a write to 0x10, which is not mapped")]
@@ -59,7 +60,7 @@ public class KernelProgramTests
     [InlineData("recursion", 128 + 11, @"recurse.*a stack overflow")]
     [InlineData("misaligned", 128 + 7, @"SIGBUS.*\(words\S*\), which is atomic and not aligned")]
     [InlineData("illegal", 128 + 4, @"SIGILL at pc 0x\w+ \(main\+")]
-    [InlineData("abort", 128 + 6, "SIGABRT.*\n.*abort, .*give_up")]
+    [InlineData("abort", 128 + 6, "SIGABRT.*\n.*abort, .*give_up, main$")]
     public void A_mishap_says_what_and_where(string mishap, int status, string pattern)
     {
         RunResult result = Mishap(mishap).Result;

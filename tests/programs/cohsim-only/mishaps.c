@@ -40,6 +40,12 @@ __attribute__((noipa)) static void give_up(void)
     abort();
 }
 
+static void *wait_at(void *barrier)
+{
+    pthread_barrier_wait(barrier);
+    return NULL;
+}
+
 static void ask_for_the_impossible(void)
 {
     for (int i = 0; i < 2; i++) {
@@ -60,6 +66,13 @@ int main(int count, char **arguments)
     CASE("deadlock") {
         start(take_left_then_right, NULL);
         join(start(take_right_then_left, NULL));
+    }
+    CASE("short-barrier") {
+        static pthread_barrier_t barrier;
+        pthread_barrier_init(&barrier, NULL, 100);
+        for (int id = 101; id <= 130; id++)
+            id == 110 || id == 112 ? join(start(store_to, words)) : start(wait_at, &barrier);
+        pause();
     }
     CASE("empty-pipe") {
         pipe(ends);

@@ -20,23 +20,28 @@ internal sealed class Backtrace(GuestProcess process, Symbols symbols)
         ulong[] words = [process.Abi.ReturnAddress(thread.Hart), .. MemoryMarshal.Cast<byte, ulong>(stack.AsSpan(0, length))];
         List<string> callers = [];
         string? own = FunctionAt(thread.Hart.Pc);
+        if (IsOutermost(own)) return "";
         bool calleeNeverReturns = false;
         foreach (ulong word in words)
         {
-            if (callers.Count == MostCallers) break;
             if (process.Memory.Mappings.At(word)?.Rights.HasFlag(PageRights.Execute) != true) continue;
             if (await thread.Call.TryReadWord(word - sizeof(uint)) is not { } code || !process.Abi.EndsWithCall(code)) continue;
 
             // A function that ends with a call returns to the start of the next, which is more often a function pointer.
-            if (FunctionAt(word - 1) is not { } name || name == own || callers.Contains(name)) continue;
+            if (FunctionAt(word - 1) is not { } name || name == own) continue;
             bool isLastInstruction = FunctionAt(word) != name;
             if (isLastInstruction && !calleeNeverReturns) continue;
             callers.Add(name);
             calleeNeverReturns = isLastInstruction || name is "abort" or "exit";
         }
 
-        return callers.Count == 0 ? "" : $"\n    likely callers: {string.Join(", ", callers)}";
+        // Past the outermost function lie only the C library's start and what that left on the stack.
+        if (callers.FindLastIndex(IsOutermost) is >= 0 and var last)
+            callers = [.. callers[..last].Where(name => !IsOutermost(name)), callers[last]];
+        return callers.Count == 0 ? "" : $"\n    likely callers: {string.Join(", ", callers.Distinct().Take(MostCallers))}";
     }
+
+    private static bool IsOutermost(string? function) => function is "main" or "start_thread";
 
     private string? FunctionAt(ulong address) => symbols.Name(address)?.Split("+0x")[0];
 }

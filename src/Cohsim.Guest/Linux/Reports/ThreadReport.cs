@@ -32,9 +32,20 @@ internal sealed class ThreadReport(GuestProcess process, Symbols symbols, Backtr
         }
     }
 
-    public string Describe() => string.Join('\n', process.Threads.Select(thread =>
-        $"{Title(thread)} at pc {symbols.Describe(thread.Hart.Pc)} {Doing(thread)}"
-        + _findings.GetValueOrDefault(thread).Callers));
+    /// <summary>Threads that are alike in all but their ids share an entry, so the odd one stands out among a thousand.</summary>
+    public string Describe() => string.Join('\n', process.Threads.GroupBy(thread => (thread.Name, State: State(thread))).Select(
+        alike => $"{Title(alike.First())} {alike.Key.State}{Likewise([.. alike.Skip(1).Select(thread => thread.Id)])}"));
+
+    private static string Likewise(int[] ids)
+    {
+        if (ids.Length == 0) return "";
+        IEnumerable<string> runs = ids.Index().GroupBy(entry => entry.Item - entry.Index, entry => entry.Item)
+            .Select(run => run.First() == run.Last() ? $"{run.First()}" : $"{run.First()}-{run.Last()}");
+        return $"\n    likewise {(ids.Length == 1 ? "thread" : "threads")} {string.Join(", ", runs)}";
+    }
+
+    private string State(GuestThread thread) =>
+        $"at pc {symbols.Describe(thread.Hart.Pc)} {Doing(thread)}{_findings.GetValueOrDefault(thread).Callers}";
 
     /// <returns>The id of the thread that holds the awaited lock, or 0.</returns>
     private async KernelTask<int> FindOwner(FutexWaiter waiter)
@@ -54,7 +65,7 @@ internal sealed class ThreadReport(GuestProcess process, Symbols symbols, Backtr
         string until = thread.Deadline switch
         {
             GuestTime.Never => "",
-            >= GuestTime.End => ", until after the 100 days that a run can last",
+            >= GuestTime.End => ", until after the end of simulated time",
             _ => $", until {(double)thread.Deadline / GuestTime.PerSecond:0.#########} s",
         };
         return $"waits for {(thread.Waiter.IsQueued ? Futex(thread) : $"{thread.Call.Awaited} in {thread.Call.Name}")}{until}";
