@@ -49,6 +49,17 @@ internal static class Quantity
         return Scale(number, factor, unit, "number of bytes", SizeHint);
     }
 
+    /// <summary>Bytes in a second: a size, with or without <c>/s</c>.</summary>
+    public static long ParseBandwidth(string text)
+    {
+        int slash = text.LastIndexOf('/');
+        if (slash < 0 || Spelling.Fold(text[(slash + 1)..]) is not ("s" or "sec" or "second")) return ParseSize(text);
+        string size = text[..slash].TrimEnd();
+        return size is [.., 'K' or 'M' or 'G' or 'T', 'b']
+            ? throw new FormatException($"'{size[^2..]}/s' could be bits or bytes; give bytes, such as 16GB/s")
+            : ParseSize(size);
+    }
+
     public static long ParseFrequency(string text)
     {
         var (number, unit) = Split(text, FrequencyHint);

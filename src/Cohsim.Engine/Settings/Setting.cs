@@ -39,9 +39,13 @@ public abstract class Setting
         new(key, "", meaning, @default, () => $"{min} to {max}",
             text => Within(Quantity.ParseNumber(text, key), min, max, Plain), Plain);
 
-    /// <summary>A number of bytes; <c>KB</c>, <c>MB</c> and <c>GB</c> are powers of 1024.</summary>
+    /// <summary>
+    /// A number of bytes; <c>KB</c>, <c>MB</c> and <c>GB</c> are powers of 1024. If the key ends in <c>bandwidth</c> they
+    /// are bytes in a second, and <c>/s</c> may follow.
+    /// </summary>
     public static Setting<long> Size(string key, string @default, string min, string max, string meaning) =>
-        Measured(key, "bytes", @default, min, max, meaning, Quantity.ParseSize, Quantity.FormatSize);
+        Measured(key, "bytes", @default, min, max, meaning,
+            key.EndsWith("bandwidth", StringComparison.Ordinal) ? Quantity.ParseBandwidth : Quantity.ParseSize, Quantity.FormatSize);
 
     /// <summary>A clock rate in hertz.</summary>
     public static Setting<long> Frequency(string key, string @default, string min, string max, string meaning) =>

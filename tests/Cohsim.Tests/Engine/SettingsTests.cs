@@ -8,6 +8,7 @@ public class SettingsTests
     private static readonly Setting<int> Ways = Setting.Count("l1d.ways", 4, 1, 4096, "Ways");
     private static readonly Setting<long> Seed = Setting.Number("seed", 1, long.MinValue, long.MaxValue, "Seed");
     private static readonly Setting<long> Size = Setting.Size("l1d.size", "32KB", "1B", "4TB", "Capacity");
+    private static readonly Setting<long> Bandwidth = Setting.Size("memory.bandwidth", "1GB", "1MB", "1TB", "Bandwidth");
     private static readonly Setting<long> Rate = Setting.Frequency("clock", "2GHz", "1Hz", "100GHz", "Rate");
     private static readonly Setting<Duration> Latency = Setting.Duration("memory.latency", "50ns", 1, 100_000, "Delay");
     private static readonly Setting<long?> Limit = Setting.Limit("run.max_cycles", "Limit");
@@ -36,6 +37,18 @@ public class SettingsTests
     [InlineData("0.5MB", 524_288)]
     [InlineData("2 gib", 2_147_483_648)]
     public void Sizes_are_read_in_any_spelling(string text, long bytes) => Assert.Equal(bytes, Read(Size, text));
+
+    [Theory]
+    [InlineData("16GB")]
+    [InlineData("16GB/s")]
+    [InlineData("16 gib / SEC")]
+    public void A_bandwidth_may_be_written_per_second(string text) => Assert.Equal(16L << 30, Bandwidth.Parse(text));
+
+    [Theory]
+    [InlineData("16Gb/s", "bits or bytes")]
+    [InlineData("16B/cycle", "not a unit")]
+    public void A_bandwidth_in_other_terms_is_refused(string text, string reason) =>
+        Assert.Contains(reason, Assert.Throws<FormatException>(() => Bandwidth.Parse(text)).Message);
 
     [Theory]
     [InlineData("500MHz", 500_000_000)]
