@@ -45,7 +45,8 @@ public abstract class Setting
     /// </summary>
     public static Setting<long> Size(string key, string @default, string min, string max, string meaning) =>
         Measured(key, "bytes", @default, min, max, meaning,
-            key.EndsWith("bandwidth", StringComparison.Ordinal) ? Quantity.ParseBandwidth : Quantity.ParseSize, Quantity.FormatSize);
+            key.EndsWith("bandwidth", StringComparison.Ordinal) ? Quantity.ParseBandwidth : Quantity.ParseSize,
+            Quantity.FormatSize);
 
     /// <summary>A clock rate in hertz.</summary>
     public static Setting<long> Frequency(string key, string @default, string min, string max, string meaning) =>

@@ -52,7 +52,8 @@ public class KernelProgramTests
 
     [ToolTheory]
     [InlineData("empty-pipe", 70, "thread 100 .* waits for .*pipe.* in read\n.*main$")]
-    [InlineData("short-barrier", 70, "thread 101 .*barrier.*\n.*wait_at, start_thread\n +likewise threads 102-109, 111, 113-130$")]
+    [InlineData("short-barrier", 70,
+        "thread 101 .*barrier.*\n.*wait_at, start_thread\n +likewise threads 102-109, 111, 113-130$")]
     [InlineData("ignored-timer", 70, "thread 100 .*pause")]
     [InlineData("alarm", 128 + 14, "SIGALRM.*a timer expired")]
     [InlineData("null", 128 + 11, @"thread 101 .*SIGSEGV.*\(store_to\+0x\w+\): a write to 0x10, which is not mapped")]
