@@ -178,7 +178,7 @@ internal sealed class Machine : IHardware, IDisposable
             if (!events.TryTake(out int number, out int message)) return events.Now >= _ending.Time ? false : throw Hang();
             if (events.Now >= _ending.Time) return false;
             Component component = new((ushort)number);
-            if (component.Part == Part.Core) _cores[component.Tile].Tick();
+            if (component.Part == Part.Core) _cores[component.Tile].Tick(alarm: message != 0);
             else if (component.Part != Part.Kernel) memory.Deliver(component, message);
             else RunBoundary();
         }

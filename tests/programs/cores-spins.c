@@ -46,7 +46,22 @@ static void *take_part(void *arg) {
     return NULL;
 }
 
+/* Waits that give up after a count, which must come out exact: up, down, across zero, and with the count in use. */
+static long time_out(void) {
+    static volatile long never, limit = 30011;
+    long up = 0, down = limit, end = limit;
+    int across = -limit;
+    unsigned long wraps = -limit / 2, masked = 0;
+    while (!never && up != end) { __asm__ volatile("" : "+r"(up)); up++; }
+    while (!never && down > 7) { __asm__ volatile("" : "+r"(down)); down--; }
+    while (!never && across < end) { __asm__ volatile("" : "+r"(across)); across++; }
+    while (!never && wraps > (unsigned long)end) { __asm__ volatile("" : "+r"(wraps)); wraps++; }
+    __asm__ volatile("1: addi %0, %0, 1\nld t1, %1\nslli t1, %0, 50\nbltz t1, 2f\nli t1, 0\nj 1b\n2:" : "+r"(masked) : "m"(never) : "t1");
+    return up + 3 * down + 5 * across + 7 * wraps + 11 * masked;
+}
+
 int main(void) {
+    printf("%ld\n", time_out());
     pthread_t threads[THREADS];
     pthread_spin_init(&lock, PTHREAD_PROCESS_PRIVATE);
     for (long id = 1; id < THREADS; id++) pthread_create(&threads[id], NULL, take_part, (void *)id);

@@ -49,6 +49,19 @@ internal abstract class Hart
     /// <summary>Copies all architectural state but the program counter, so that a core can tell a spin from work.</summary>
     public abstract void CopyRegisters(Span<ulong> words);
 
+    /// <summary>
+    /// How many more times the instruction that just ran at an address would act alike, but for the count itself, if one
+    /// register went on counting by a step of 1 or -1 each time and nothing else changed. Zero if that cannot be told.
+    /// </summary>
+    /// <param name="port">Its fetch buffer holds the instruction.</param>
+    /// <param name="address">Where the instruction stands.</param>
+    /// <param name="counter">The register, as numbered by <see cref="CopyRegisters"/>.</param>
+    /// <param name="step">What is added to it each time.</param>
+    public abstract long RepeatsAlike(MemoryPort port, ulong address, int counter, int step);
+
+    /// <summary>Adds to a register for which <see cref="RepeatsAlike"/> has vouched.</summary>
+    public abstract void AdvanceCounter(int counter, long amount);
+
     /// <summary>The next instruction in assembly language, or null if it is not wholly in the port's fetch buffer.</summary>
     public abstract string? Disassemble(MemoryPort port);
 }

@@ -52,13 +52,33 @@ internal sealed partial class RiscVHart : Hart
         words[(RegisterFile.Discard + 1)..RegisterWords].Clear();
     }
 
-    public override string? Disassemble(MemoryPort port)
+    public override long RepeatsAlike(MemoryPort port, ulong address, int counter, int step)
     {
-        ulong pc = Pc & ~1UL;
-        if (BufferedHalfword(port, pc) is not { } bits) return null;
-        if (Decoder.IsCompressed(bits)) return Disassembler.Text(bits, pc);
-        return BufferedHalfword(port, pc + 2) is { } upper ? Disassembler.Text(bits | upper << 16, pc) : null;
+        if (counter >= RegisterFile.FirstFloat || BufferedBits(port, address) is not { } bits) return 0;
+        Instruction done = Decoder.Decode(bits);
+        bool first = done.Rs1 == counter, second = done.Rs2 == counter;
+        if (!first && !second && done.Rd != counter) return long.MaxValue;
+
+        // Signs change, and numbers wrap, only at multiples of 2^31. Otherwise a branch turns only as its operands meet.
+        ulong StepsTo(ulong target) => (target - X[counter]) * (ulong)step;
+        ulong steps = done.Op switch
+        {
+            Op.Addi or Op.Addiw when first && done.Rd == counter && done.Immediate == step => ulong.MaxValue,
+            >= Op.Beq and <= Op.Bgeu => StepsTo(Register(first ? done.Rs2 : done.Rs1)),
+            _ => 0,
+        };
+        return Math.Max(0, (long)Math.Min(steps, StepsTo(0) & int.MaxValue) - 2);
     }
+
+    public override void AdvanceCounter(int counter, long amount) => X[counter] += (ulong)amount;
+
+    public override string? Disassemble(MemoryPort port) =>
+        BufferedBits(port, Pc & ~1UL) is { } bits ? Disassembler.Text(bits, Pc & ~1UL) : null;
+
+    private static uint? BufferedBits(MemoryPort port, ulong address) =>
+        BufferedHalfword(port, address) is not { } low ? null
+        : Decoder.IsCompressed(low) ? low
+        : low | BufferedHalfword(port, address + 2) << 16;
 
     private static uint? BufferedHalfword(MemoryPort port, ulong address)
     {

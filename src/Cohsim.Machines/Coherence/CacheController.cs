@@ -74,6 +74,8 @@ internal abstract class CacheController : Controller
 
     public CacheCounters Counters { get; } = new();
 
+    public bool HasReservation => _reservation.IsTaken;
+
     public bool HasWritebackBuffer => _freeWritebackBuffers > 0;
 
     public bool IsWaiting => _phase != Phase.None;

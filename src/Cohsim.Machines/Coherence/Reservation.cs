@@ -13,6 +13,8 @@ internal sealed class Reservation(Fabric fabric, Component cache, long holdTime)
     private long _heldUntil;
     private bool _awaited;
 
+    public bool IsTaken => _line != NoLine;
+
     public bool Covers(long line, ulong address) => line == _line && address == _address;
 
     /// <param name="line">The line read.</param>

@@ -6,6 +6,8 @@ namespace Cohsim.Machines.Cores;
 // The core's dealings with the kernel: traps in, and orders out.
 internal sealed partial class InOrderCore
 {
+    private const int LongestReservedSequence = 16;
+
     private readonly KernelTransfer _transfer;
 
     public void Run(Hart hart)
@@ -22,6 +24,7 @@ internal sealed partial class InOrderCore
     public void Interrupt()
     {
         Disturbed();
+        if (!_interrupted) _graceEnds = _port.Instructions + LongestReservedSequence;
         _interrupted = true;
     }
 

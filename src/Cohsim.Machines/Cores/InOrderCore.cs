@@ -41,6 +41,9 @@ internal sealed partial class InOrderCore : ICacheClient, IProcessor
     private Stop _stop;
     private bool _interrupted;
 
+    // An interrupt lets a load-reserved reach its store-conditional, until this many instructions have run.
+    private long _graceEnds;
+
     // A miss before this cycle is the one that ends a spin.
     private long _spinEndsBy;
 
@@ -72,7 +75,7 @@ internal sealed partial class InOrderCore : ICacheClient, IProcessor
         /// <summary>It waits for the kernel's word, and has no event.</summary>
         InKernel,
 
-        /// <summary>It spins, and has no event; its laps are added when it is disturbed.</summary>
+        /// <summary>It spins, and has no event but for the end of a count; its laps are added then, or when it is disturbed.</summary>
         Parked,
 
         Execute,
@@ -93,19 +96,27 @@ internal sealed partial class InOrderCore : ICacheClient, IProcessor
 
     private int Index => _self.Tile;
 
-    /// <summary>The core's event, which comes in the port's cycle.</summary>
-    public void Tick()
+    /// <summary>The core's event.</summary>
+    /// <param name="alarm">Whether it was set to end a parking, which may be long over. Any other comes in the port's cycle.</param>
+    public void Tick(bool alarm)
     {
+        if (alarm)
+        {
+            if (_step != Step.Parked || _clock.CycleAt(_events.Now) != _spin.Due) return;
+            CatchUp(_spin.Due);
+            _step = Step.Execute;
+        }
+
         if (_step == Step.Execute)
         {
-            if (_interrupted)
+            if (_interrupted && !(_cache.HasReservation && _port.Instructions < _graceEnds))
             {
                 TakeInterrupt();
                 return;
             }
 
             // Every other core that still has events spins too, and nothing else is on its way.
-            if (_spin.IsEndless && _events.Count < _machine.SteppedSpinners) throw _machine.Hang();
+            if (_spin.IsEndless && !_interrupted && _events.Count < _machine.SteppedSpinners) throw _machine.Hang();
 
             long cycle = _port.Cycle;
             Execute(present: cycle + 1);
@@ -129,7 +140,7 @@ internal sealed partial class InOrderCore : ICacheClient, IProcessor
         {
             CatchUp(cycle);
             _step = Step.Execute;
-            _machine.SteppedSpinners++;
+            if (_spin.IsEndless) _machine.SteppedSpinners++;
             ScheduleTick();
         }
 
@@ -145,7 +156,7 @@ internal sealed partial class InOrderCore : ICacheClient, IProcessor
     public void CatchUp(long cycle)
     {
         if (_step != Step.Parked) return;
-        _spin.SkipTowards(cycle);
+        _spin.SkipTowards(cycle, _hart);
         _port.Limit = _port.Horizon = cycle;
         if (_hart.Run(_port) != Stop.Paused) throw new InvalidOperationException("A parked core left its loop.");
     }
@@ -184,7 +195,7 @@ internal sealed partial class InOrderCore : ICacheClient, IProcessor
     private void Execute(long present)
     {
         MemoryPort port = _port;
-        long limit = _lockstep ? present : Math.Min(_machine.Boundaries.NextCycle, _machine.LastCycle);
+        long limit = _lockstep || _interrupted ? present : Math.Min(_machine.Boundaries.NextCycle, _machine.LastCycle);
         long quiet = _cache.HoldsMessages ? 0 : Math.Min(_cache.NextIntervention, _events.QuietUntil + _lookahead);
         long horizon = port.Horizon = Math.Max(present, _clock.CycleFrom(quiet));
         if (_instructionLog is { } log && port.Cycle <= log.UntilCycle) limit = Math.Min(limit, Math.Max(present, log.FromCycle));
@@ -208,10 +219,15 @@ internal sealed partial class InOrderCore : ICacheClient, IProcessor
         bool waited = _spin.IsWaiting;
         _spin.Look(_hart);
         if (_spin.IsWaiting != waited) _time.Begin(waited ? Activity.Busy : Activity.SyncStall, _port.Cycle);
-        if (!_spin.IsEndless) return true;
-        if (_spin.CanSkip && !_lockstep && !_observed) _step = Step.Parked;
-        else _machine.SteppedSpinners++;
-        return _step != Step.Parked;
+        if (!_spin.CanSkip || _lockstep || _observed || _interrupted)
+        {
+            if (_spin.IsEndless) _machine.SteppedSpinners++;
+            return true;
+        }
+
+        _step = Step.Parked;
+        if (!_spin.IsEndless) _events.Schedule(_clock.TimeOf(_spin.Due), _self.Number, 0, payload: 1);
+        return false;
     }
 
     private void RestartWatch(long cycle)
