@@ -7,6 +7,7 @@ internal enum Part
     Memory,
     Home,
     Cache,
+    StoreBuffer,
 
     /// <summary>Last, so that a core sees all that the messages of a cycle did.</summary>
     Core,

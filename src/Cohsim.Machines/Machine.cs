@@ -2,7 +2,6 @@ using Cohsim.Engine;
 using Cohsim.Guest;
 using Cohsim.Guest.Linux;
 using Cohsim.Machines.Caches;
-using Cohsim.Machines.Coherence;
 using Cohsim.Machines.Cores;
 using Cohsim.Machines.Probes;
 
@@ -106,12 +105,7 @@ internal sealed class Machine : IHardware, IDisposable
     /// <summary>The error for a run in which nothing will ever happen again.</summary>
     public SimulationException Hang()
     {
-        if (Array.Find(Memory.Caches, cache => cache.IsWaiting) is CacheController stuck)
-        {
-            return Memory.ProtocolError(
-                $"deadlock: no message is in flight, yet {stuck.Self} waits for a line", (long)(stuck.Access.Address >> Memory.Machine.LineShift));
-        }
-
+        if (Memory.Deadlock() is { } deadlock) return deadlock;
         string spins = string.Concat(_cores.Select(core => core.DescribeSpin() is { } spin ? $"\n{spin}" : ""));
         return new($"the program hangs at cycle {Memory.Clock.CycleAt(Now)}: every thread waits, and nothing can wake one\n"
             + _kernel.DescribeThreads().TrimEnd() + spins);
@@ -179,6 +173,7 @@ internal sealed class Machine : IHardware, IDisposable
             if (events.Now >= _ending.Time) return false;
             Component component = new((ushort)number);
             if (component.Part == Part.Core) _cores[component.Tile].Tick(alarm: message != 0);
+            else if (component.Part == Part.StoreBuffer) _cores[component.Tile].Stores!.Tick();
             else if (component.Part != Part.Kernel) memory.Deliver(component, message);
             else RunBoundary();
         }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using Cohsim.Engine;
+using Cohsim.Machines.Cores;
 using Cohsim.Protocols;
 
 namespace Cohsim.Machines;
@@ -17,8 +18,8 @@ internal sealed class MachineSettings
     public static readonly Setting<string> ProtocolSetting = Setting.Name(
         "protocol", "dir-mesi", [.. ProtocolCatalogue.All.Select(protocol => protocol.Name)], "The coherence protocol.");
 
-    private static readonly Setting<string> Consistency = Setting.Name(
-        "consistency", "sc", ["sc"], "The memory model. Under sc a core finishes each access before it starts the next.");
+    public static readonly Setting<Consistency> ConsistencySetting = Setting.Choice(
+        "consistency", Consistency.Sc, "The memory model: which accesses may pass a core's buffered stores.");
 
     private static readonly Setting<long> Frequency = Setting.Frequency(
         "clock", "2GHz", "1MHz", "20GHz", "Clock of the cores, caches and homes. Its period is rounded to a picosecond.");
@@ -36,12 +37,12 @@ internal sealed class MachineSettings
         Hertz = settings.Get(Frequency);
         Clock = Clock.FromHertz(Hertz);
         Seed = settings.Get(SeedSetting);
-        _ = settings.Get(Consistency);
+        Model = new(settings.Get(ConsistencySetting), LineShift);
         string protocol = settings.Get(ProtocolSetting);
         Protocol = ProtocolCatalogue.All.First(known => known.Name == protocol);
     }
 
-    public static IReadOnlyList<Setting> All => [CoresSetting, ProtocolSetting, Consistency, Frequency, LineSetting, SeedSetting];
+    public static IReadOnlyList<Setting> All => [CoresSetting, ProtocolSetting, ConsistencySetting, Frequency, LineSetting, SeedSetting];
 
     public Settings Values { get; }
 
@@ -56,6 +57,8 @@ internal sealed class MachineSettings
     public Clock Clock { get; }
 
     public long Seed { get; }
+
+    public MemoryModel Model { get; }
 
     public Protocol Protocol { get; init; }
 

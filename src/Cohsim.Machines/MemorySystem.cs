@@ -123,6 +123,11 @@ internal sealed class MemorySystem : IProtocolHost
         return new(text.ToString());
     }
 
+    /// <summary>With no message in flight: the error for an access that still waits, or null if none does.</summary>
+    public SimulationException? Deadlock() => Array.Find(Caches, cache => cache.OldestOpen is not null) is { } stuck
+        ? ProtocolError($"deadlock: no message is in flight, yet {stuck.Self} waits for a line", stuck.OldestOpen!.Line)
+        : null;
+
     public string Describe(in Envelope envelope)
     {
         Message body = envelope.Body;

@@ -31,15 +31,13 @@ internal sealed class MemoryPort
     private ulong _currentAddress = NoLine, _previousAddress = NoLine;
     private CodePair _buffered;
     private nuint _currentPlace;
+    private long _horizon;
 
     /// <summary>The cycle in which the next instruction starts.</summary>
     public long Cycle;
 
     /// <summary>No instruction starts in this cycle or later.</summary>
     public long Limit;
-
-    /// <summary>No instruction touches a cache in this cycle or later, as a message may have changed it by then.</summary>
-    public long Horizon;
 
     public long Instructions, Reads, Writes, Fetches;
 
@@ -66,6 +64,19 @@ internal sealed class MemoryPort
         RevokeAll();
     }
 
+    /// <summary>No instruction touches a cache in this cycle or later, as a message may have changed it by then.</summary>
+    public long Horizon
+    {
+        get => _horizon;
+        set => (_horizon, InlineUntil) = (value, StoresAreBuffered ? 0 : value);
+    }
+
+    /// <summary>Whether the core must see every load, store and fence. It takes effect with the next horizon.</summary>
+    public bool StoresAreBuffered { get; set; }
+
+    /// <summary>The hart may make hits by itself before this cycle.</summary>
+    public long InlineUntil { get; private set; }
+
     /// <summary>The bits of an address that lie within a line.</summary>
     public ulong OffsetMask { get; }
 
@@ -89,7 +100,7 @@ internal sealed class MemoryPort
         get => Buffered(_currentPlace);
     }
 
-    /// <summary>The bytes for an aligned load, counted as a hit, or a null reference. The caller minds the horizon.</summary>
+    /// <summary>The bytes for an aligned load, counted as a hit, or a null reference. The caller minds <see cref="InlineUntil"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ref byte TryRead(ulong address, int size, long cycle)
     {

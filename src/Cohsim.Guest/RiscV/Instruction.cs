@@ -10,10 +10,13 @@ internal enum Op : byte
     Addi, Slti, Sltiu, Xori, Ori, Andi, Slli, Srli, Srai, Addiw, Slliw, Srliw, Sraiw,
     Add, Sub, Sll, Slt, Sltu, Xor, Srl, Sra, Or, And, Addw, Subw, Sllw, Srlw, Sraw,
     Mul, Mulh, Mulhsu, Mulhu, Div, Divu, Rem, Remu, Mulw, Divw, Divuw, Remw, Remuw,
-    Fence, FenceI, Ecall, Ebreak,
+    Ecall, Ebreak,
     Csrrw, Csrrs, Csrrc, Csrrwi, Csrrsi, Csrrci,
 
-    /// <summary>LR, SC or an AMO: the variant is the memory operation, and the immediate its size.</summary>
+    /// <summary>The variant is the ordering.</summary>
+    Fence, FenceI,
+
+    /// <summary>LR, SC or an AMO: the variant is the memory operation, the immediate its size, and Rs3 its ordering.</summary>
     Atomic,
 
     /// <summary>The variant is a <see cref="FloatOp"/>, and the immediate its rounding mode field.</summary>

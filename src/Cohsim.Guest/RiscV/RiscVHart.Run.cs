@@ -127,9 +127,10 @@ internal sealed partial class RiscVHart
                 result = AccessCsr(in at, port, cycle, port.Instructions + (cycle - port.Cycle));
                 break;
 
-            // Every access ends before the next starts, so there is nothing to order.
-            case Op.Fence: goto Next;
+            // With no store buffered, every earlier access has ended and there is nothing to order.
+            case Op.Fence: if (port.StoresAreBuffered) goto Miss; goto Next;
             case Op.FenceI:
+                if (port.StoresAreBuffered) goto Miss;
                 pc = AddressAfter(ref at, port);
                 port.EmptyFetchBuffer();
                 cycle++;
@@ -202,7 +203,7 @@ internal sealed partial class RiscVHart
         where T : unmanaged
     {
         value = 0;
-        if (cycle >= port.Horizon) return false;
+        if (cycle >= port.InlineUntil) return false;
         ref byte bytes = ref port.TryRead(origin + (ulong)at.Immediate, Unsafe.SizeOf<T>(), cycle);
         if (Unsafe.IsNullRef(ref bytes)) return false;
         value = typeof(T) == typeof(sbyte) ? (ulong)(sbyte)bytes
@@ -219,7 +220,7 @@ internal sealed partial class RiscVHart
     private static bool TryStore<T>(MemoryPort port, ulong origin, in Instruction at, long cycle, T value)
         where T : unmanaged
     {
-        if (cycle >= port.Horizon) return false;
+        if (cycle >= port.InlineUntil) return false;
         ref byte bytes = ref port.TryWrite(origin + (ulong)at.Immediate, Unsafe.SizeOf<T>(), cycle);
         if (Unsafe.IsNullRef(ref bytes)) return false;
         Unsafe.WriteUnaligned(ref bytes, value);
@@ -234,7 +235,13 @@ internal sealed partial class RiscVHart
         ulong address = Register(instruction.Rs1), value = Register(instruction.Rs2);
         if (instruction.Op == Op.Atomic)
         {
-            port.Request = new((MemoryOperation)instruction.Variant, address, instruction.Immediate, value);
+            port.Request = new((MemoryOperation)instruction.Variant, address, instruction.Immediate, value, (Ordering)instruction.Rs3);
+            return Stop.Access;
+        }
+
+        if (instruction.Op is Op.Fence or Op.FenceI)
+        {
+            port.Request = new(MemoryOperation.Fence, 0, 0, 0, (Ordering)instruction.Variant);
             return Stop.Access;
         }
 

@@ -1,12 +1,34 @@
 using System.Buffers.Binary;
 using Cohsim.Guest.Execution;
+using Cohsim.Machines.Coherence;
 using static Cohsim.Guest.Execution.MemoryOperation;
 
 namespace Cohsim.Machines.Caches;
 
-/// <summary>The access that a node is working on: bytes of one line, and what to do to them.</summary>
+internal enum AccessPhase : byte
+{
+    /// <summary>Not started, or finished.</summary>
+    None,
+
+    /// <summary>Waiting for a buffer or a slot, for other work on its line, or for the protocol to take it on.</summary>
+    Blocked,
+
+    /// <summary>The protocol is getting the line.</summary>
+    Asked,
+
+    /// <summary>Performed; the client has yet to hear.</summary>
+    Done,
+}
+
+/// <summary>Bytes of one line, and what to do to them. A client owns a few of these and uses them again and again.</summary>
 internal sealed class Access(int lineBytes)
 {
+    // How far the cache has got with it.
+    public AccessPhase Phase;
+    public Miss Miss;
+    public int Row;
+    public long Line, StartCycle, ReadyCycle;
+
     public MemoryOperation Operation { get; private set; }
 
     /// <summary>A physical address.</summary>

@@ -3,8 +3,8 @@ namespace Cohsim.Machines.Caches;
 /// <summary>Whatever drives a node's caches, such as a core.</summary>
 internal interface ICacheClient
 {
-    /// <summary>The access that had to wait has been performed, and its data reaches the client in this cycle.</summary>
-    void Completed(long cycle);
+    /// <summary>An access that had to wait has been performed, and its data reaches the client in this cycle.</summary>
+    void Completed(Access access, long cycle);
 
     /// <summary>A message is about to change a line in the first-level caches.</summary>
     void Disturbed();

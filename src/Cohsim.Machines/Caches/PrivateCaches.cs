@@ -20,6 +20,9 @@ internal struct Frame
     /// <summary>Leaving, but the protocol put the eviction off.</summary>
     public bool EvictionDue;
 
+    /// <summary>Whether the protocol is getting the line for an access, so that it must keep its slots.</summary>
+    public bool Asked;
+
     public readonly bool InL1 => (L1D & L1I) != TagArray.NoSlot;
 
     public readonly bool InAnyCache => (L1D & L1I & L2) != TagArray.NoSlot;
@@ -45,7 +48,7 @@ internal sealed class PrivateCaches(HierarchySettings hierarchy, long seed, int 
     public long WritebacksToL2 { get; private set; }
 
     /// <summary>Gives a line its slots on the way to the core, evicting others.</summary>
-    /// <returns>False if that needs a write-back buffer and none is free; calling again carries on.</returns>
+    /// <returns>False if it must wait for a write-back buffer, or for a miss in its set to end; calling again carries on.</returns>
     public bool Place(int row, bool code, long cycle) =>
         _l2 is null ? PlaceInL1(row, code, cycle)
         : _inclusive ? PlaceInL2(_l2, row, cycle) && PlaceInL1(row, code, cycle)
@@ -88,10 +91,10 @@ internal sealed class PrivateCaches(HierarchySettings hierarchy, long seed, int 
             return true;
         }
 
-        int slot = tags.SlotFor(lines.LineOf(row)), victim = tags[slot];
+        if (!TryChoose(tags, row, out int slot)) return false;
+        int victim = tags[slot];
         if (victim != LineTable.None)
         {
-            if (!controller.HasWritebackBuffer) return false;
             if (code) RemoveFromL1I(ref FrameOf(victim));
             else RemoveFromL1D(ref FrameOf(victim));
         }
@@ -104,8 +107,21 @@ internal sealed class PrivateCaches(HierarchySettings hierarchy, long seed, int 
 
         ref Frame evicted = ref FrameOf(victim);
         if (_l2 is not null && !code && WriteBackToL2(ref evicted)) PlaceInL2(_l2, victim, cycle);
-        else if (!evicted.InAnyCache) controller.Evict(victim);
+        if (!evicted.InAnyCache) controller.Evict(victim);
         return true;
+    }
+
+    private bool TryChoose(TagArray tags, int row, out int slot)
+    {
+        slot = tags.SlotFor(lines.LineOf(row));
+        if (tags[slot] == LineTable.None) return true;
+        for (int tried = 1; FrameOf(tags[slot]).Asked; tried++)
+        {
+            if (tried == tags.Ways) return false;
+            slot = tags.NextInSet(slot);
+        }
+
+        return controller.HasWritebackBuffer;
     }
 
     private bool PlaceInL2(TagArray l2, int row, long cycle)
@@ -117,10 +133,10 @@ internal sealed class PrivateCaches(HierarchySettings hierarchy, long seed, int 
             return true;
         }
 
-        int slot = l2.SlotFor(lines.LineOf(row)), victim = l2[slot];
+        if (!TryChoose(l2, row, out int slot)) return false;
+        int victim = l2[slot];
         if (victim != LineTable.None)
         {
-            if (!controller.HasWritebackBuffer) return false;
             ref Frame evicted = ref FrameOf(victim);
             evicted.L2 = TagArray.NoSlot;
             if (_inclusive)

@@ -12,6 +12,9 @@ internal sealed class ControllerSettings
     private static readonly Setting<int> WritebackBuffersSetting = Setting.Count(
         "cache.writeback_buffers", 8, 1, 1024, "Evictions that a core's caches may have under way. A miss that must evict waits for one.");
 
+    private static readonly Setting<int> CacheMissBuffersSetting = Setting.Count(
+        "cache.miss_buffers", 8, 1, 256, "Misses that a core's caches may have under way. Only a core with a store buffer makes several.");
+
     private static readonly Setting<Duration> ReservationHoldSetting = Setting.Duration(
         "cache.reservation_hold", "24", 16, 10_000, "How long a load-reserved keeps its line from others, after the data reaches the core.");
 
@@ -32,6 +35,7 @@ internal sealed class ControllerSettings
     public ControllerSettings(MachineSettings machine, HierarchySettings hierarchy)
     {
         CacheCycles = machine.Cycles(CacheLatency) + (hierarchy.PrivateL2 is null ? 0 : hierarchy.L2Cycles);
+        CacheMissBuffers = machine.Model.BuffersStores ? machine.Values.Get(CacheMissBuffersSetting) : 1;
         WritebackBuffers = machine.Values.Get(WritebackBuffersSetting);
 
         // The hold begins when the load is performed, which may be a private L2's latency before the core goes on.
@@ -45,11 +49,13 @@ internal sealed class ControllerSettings
 
     public static IReadOnlyList<Setting> All =>
     [
-        CacheLatency, WritebackBuffersSetting, ReservationHoldSetting, HomeLatencySetting, HomeOccupancySetting, MissBuffersSetting,
-        Entries, DirectoryShape.Ways, DirectoryShape.Policy,
+        CacheLatency, CacheMissBuffersSetting, WritebackBuffersSetting, ReservationHoldSetting,
+        HomeLatencySetting, HomeOccupancySetting, MissBuffersSetting, Entries, DirectoryShape.Ways, DirectoryShape.Policy,
     ];
 
     public int CacheCycles { get; }
+
+    public int CacheMissBuffers { get; }
 
     public int WritebackBuffers { get; }
 

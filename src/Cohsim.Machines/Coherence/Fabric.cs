@@ -31,7 +31,7 @@ internal sealed class Fabric : IPacketSink
     private readonly Network _network;
     private readonly Traffic[] _traffic = new Traffic[256];
     private readonly string?[] _names = new string?[256];
-    private readonly LineTable?[] _tables = new LineTable?[new Component(Part.Core, 0).Number];
+    private readonly LineTable?[] _tables = new LineTable?[new Component(Part.StoreBuffer, 0).Number];
     private readonly string[] _classes;
     private readonly int[] _receivers;
     private readonly int _headerBytes;

@@ -1,4 +1,5 @@
 using Cohsim.Guest.Execution;
+using Cohsim.Machines.Caches;
 using Cohsim.Machines.Coherence;
 
 namespace Cohsim.Machines.Cores;
@@ -11,10 +12,10 @@ internal sealed class Grants(MemoryPort port, CacheController cache)
     private readonly ulong[] _code = new ulong[cache.Caches.L1I.Used.Length];
     private bool _any;
 
-    /// <summary>Grants the line of the cache's last access, if it is still there.</summary>
-    public void GrantData(ulong address, bool pageIsWritable)
+    /// <summary>Grants the line of an access that has just ended, if it is still there.</summary>
+    public void GrantData(Access access, ulong address, bool pageIsWritable)
     {
-        if (!cache.TryLocate(out Placement place)) return;
+        if (!cache.TryLocate(access, out Placement place)) return;
         ulong line = address & ~port.OffsetMask;
         RevokeData(place.Slot);
         _data[place.Slot] = Mark(line);
@@ -22,9 +23,9 @@ internal sealed class Grants(MemoryPort port, CacheController cache)
     }
 
     /// <inheritdoc cref="GrantData"/>
-    public void GrantCode(BufferedLine line)
+    public void GrantCode(Access access, BufferedLine line)
     {
-        if (!cache.TryLocate(out Placement place)) return;
+        if (!cache.TryLocate(access, out Placement place)) return;
         RevokeCode(place.Slot);
         _code[place.Slot] = Mark(line.Address);
         port.GrantCode(line, place.Slot);

@@ -19,8 +19,14 @@ internal sealed partial class InOrderCore
     private int _firstSize;
     private ulong _firstResult;
 
-    public void Completed(long cycle)
+    public void Completed(Access access, long cycle)
     {
+        if (access != _access)
+        {
+            Stores!.Completed(access);
+            return;
+        }
+
         _time.Begin(_step == Step.Transfer ? Activity.System : Activity.Busy, cycle);
         _spin.Restart(cycle);
         Finish(cycle);
@@ -35,6 +41,12 @@ internal sealed partial class InOrderCore
         }
 
         ref readonly MemoryRequest request = ref _port.Request;
+        if (request.Operation == MemoryOperation.Fence)
+        {
+            ServeFence();
+            return;
+        }
+
         int lineBytes = (int)_port.OffsetMask + 1, size = _stop == Stop.Fetch ? lineBytes : request.Size;
         PageRights needed = request.Operation switch
         {
@@ -53,7 +65,7 @@ internal sealed partial class InOrderCore
         _translationIsStale = false;
         if (!Translate(request.Address, needed, out ulong physical)) return;
         if (_firstSize < size && !Translate(request.Address + (ulong)_firstSize, needed, out _secondPhysical)) return;
-        _cache.Access.Set(request.Operation, physical, _firstSize, request.Value);
+        _access.Set(request.Operation, physical, _firstSize, request.Value);
         Issue();
     }
 
@@ -75,19 +87,17 @@ internal sealed partial class InOrderCore
     private void IssueSecondHalf()
     {
         ref readonly MemoryRequest request = ref _port.Request;
-        _cache.Access.Set(request.Operation, _secondPhysical, request.Size - _firstSize, request.Value >> (8 * _firstSize));
+        _access.Set(request.Operation, _secondPhysical, request.Size - _firstSize, request.Value >> (8 * _firstSize));
         Issue();
     }
 
     private void Issue()
     {
-        MemoryOperation operation = _cache.Access.Operation;
+        MemoryOperation operation = _access.Operation;
         long cycle = _port.Cycle;
-        if (operation == MemoryOperation.Fetch) _port.Fetches++;
-        else if (operation == MemoryOperation.Load) (_port.Reads, _port.LastRead) = (_port.Reads + 1, _address);
-        else _port.Writes++;
-
-        long ready = _cache.Start(cycle);
+        if (Stores is not null && _step != Step.Transfer && operation != MemoryOperation.Fetch && ServeFromBuffer(Stores)) return;
+        Count(operation);
+        long ready = _cache.Start(_access, cycle);
         if (ready == cycle)
         {
             _spin.NoteHelp();
@@ -97,7 +107,14 @@ internal sealed partial class InOrderCore
 
         RestartWatch(cycle);
         _time.Begin(StallFor(operation, cycle), cycle);
-        if (ready != CacheController.Waiting) Completed(ready);
+        if (ready != CacheController.Waiting) Completed(_access, ready);
+    }
+
+    private void Count(MemoryOperation operation)
+    {
+        if (operation == MemoryOperation.Fetch) _port.Fetches++;
+        else if (operation == MemoryOperation.Load) (_port.Reads, _port.LastRead) = (_port.Reads + 1, _address);
+        else _port.Writes++;
     }
 
     private Activity StallFor(MemoryOperation operation, long cycle) => operation switch
@@ -111,7 +128,7 @@ internal sealed partial class InOrderCore
     /// <summary>Uses the result of the cache's access, which is at hand in this cycle.</summary>
     private void Finish(long cycle)
     {
-        Access access = _cache.Access;
+        Access access = _access;
         if (access.Operation == MemoryOperation.Fetch)
         {
             _port.Cycle = cycle;
@@ -137,7 +154,7 @@ internal sealed partial class InOrderCore
         if (_translationIsStale) return;
         BufferedLine line = new(_address, _machine.Code.Decode(_hart, (long)(access.Address >> _machine.Memory.Machine.LineShift), access.Block));
         _port.Buffer(line);
-        if (!_observed) _grants.GrantCode(line);
+        if (!_observed) _grants.GrantCode(access, line);
     }
 
     private void FinishData(Access access)
@@ -153,7 +170,13 @@ internal sealed partial class InOrderCore
             return;
         }
 
-        if (!_observed && !_translationIsStale && (_rights & PageRights.Read) != 0) _grants.GrantData(_address, (_rights & PageRights.Write) != 0);
+        if (!_observed && !_translationIsStale && (_rights & PageRights.Read) != 0)
+            _grants.GrantData(access, _address, pageIsWritable: (_rights & PageRights.Write) != 0);
+        Retire(result);
+    }
+
+    private void Retire(ulong result)
+    {
         _hart.Retire(result);
         _port.Instructions++;
         _step = Step.Execute;

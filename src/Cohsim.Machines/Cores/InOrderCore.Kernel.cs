@@ -75,6 +75,7 @@ internal sealed partial class InOrderCore
 
     private void Trap()
     {
+        if (AwaitsEmptyBuffer()) return;
         if (_stop == Stop.SystemCall) (_port.Cycle, _port.Instructions) = (_port.Cycle + 1, _port.Instructions + 1);
         EnterKernel();
         _machine.Kernel.Trap(Index, _stop);
@@ -82,6 +83,7 @@ internal sealed partial class InOrderCore
 
     private void Fault(ulong address, PageRights needed, bool misaligned)
     {
+        if (AwaitsEmptyBuffer()) return;
         EnterKernel();
         _machine.Kernel.MemoryFault(Index, address, needed, misaligned);
     }

@@ -8,8 +8,8 @@ using Cohsim.Machines.Probes;
 namespace Cohsim.Machines.Cores;
 
 /// <summary>
-/// A single-issue core that takes a cycle for each instruction and stalls on every miss. This file decides how far the
-/// hart may run; the others make its accesses and serve the kernel.
+/// A single-issue core that takes a cycle for each instruction and stalls on every miss but a buffered store's. This
+/// file decides how far the hart may run; the others make its accesses and serve the kernel.
 /// </summary>
 /// <remarks>
 /// The hart runs ahead of the event queue for as long as no message could tell the difference. Whatever it cannot do
@@ -24,6 +24,7 @@ internal sealed partial class InOrderCore : ICacheClient, IProcessor
     private readonly EventQueue _events;
     private readonly Clock _clock;
     private readonly CacheController _cache;
+    private readonly Access _access;
     private readonly MemoryPort _port;
     private readonly Grants _grants;
     private readonly SpinWatch _spin;
@@ -59,7 +60,9 @@ internal sealed partial class InOrderCore : ICacheClient, IProcessor
         };
         _grants = new(_port, cache);
         _spin = new(_port);
-        _transfer = new(cache.Access);
+        _access = new(memory.Machine.LineBytes);
+        _transfer = new(_access);
+        Stores = memory.Machine.Model.BuffersStores ? new(memory, cache, StoreLeftBuffer) : null;
         _instructionLog = memory.Log?.HasInstructionsOf(Index) == true ? memory.Log : null;
         _lockstep = machine.Settings.Lockstep;
         _observed = machine.Settings.Check || _instructionLog is not null;
@@ -83,12 +86,18 @@ internal sealed partial class InOrderCore : ICacheClient, IProcessor
         /// <summary>Do what the hart stopped for.</summary>
         Serve,
 
+        /// <summary>It waits for a store to leave its buffer, and has no event.</summary>
+        AwaitingBuffer,
+
         /// <summary>Make the part of an access that lies in the next line.</summary>
         SecondHalf,
 
         /// <summary>Make the next access of a system call, or tell the kernel that all are made.</summary>
         Transfer,
     }
+
+    /// <summary>Null under sequential consistency.</summary>
+    public StoreBuffer? Stores { get; }
 
     public bool IsIdle => _step == Step.Idle;
 
@@ -111,7 +120,7 @@ internal sealed partial class InOrderCore : ICacheClient, IProcessor
         {
             if (_interrupted && !(_cache.HasReservation && _port.Instructions < _graceEnds))
             {
-                TakeInterrupt();
+                if (!AwaitsEmptyBuffer()) TakeInterrupt();
                 return;
             }
 
@@ -175,6 +184,7 @@ internal sealed partial class InOrderCore : ICacheClient, IProcessor
         stats.Add(Retired, _port.Instructions);
         stats.AddRatio(Ipc, _port.Instructions, cycle);
         _time.Report(stats.Group("time"), cycle);
+        Stores?.Report(stats.Group("storeBuffer"));
         _cache.Counters.Report(stats, _cache, _port.Fetches, _port.Reads, _port.Writes);
     }
 
@@ -196,7 +206,10 @@ internal sealed partial class InOrderCore : ICacheClient, IProcessor
     {
         MemoryPort port = _port;
         long limit = _lockstep || _interrupted ? present : Math.Min(_machine.Boundaries.NextCycle, _machine.LastCycle);
-        long quiet = _cache.HoldsMessages ? 0 : Math.Min(_cache.NextIntervention, _events.QuietUntil + _lookahead);
+
+        // A draining store may evict any line, and a message that waits here may be let loose by any event.
+        port.StoresAreBuffered = Stores is { IsEmpty: false };
+        long quiet = port.StoresAreBuffered || _cache.HoldsMessages ? 0 : Math.Min(_cache.NextIntervention, _events.QuietUntil + _lookahead);
         long horizon = port.Horizon = Math.Max(present, _clock.CycleFrom(quiet));
         if (_instructionLog is { } log && port.Cycle <= log.UntilCycle) limit = Math.Min(limit, Math.Max(present, log.FromCycle));
         port.MoveBytes(_cache.Lines.Bytes);

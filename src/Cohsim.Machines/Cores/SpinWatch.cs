@@ -64,7 +64,7 @@ internal sealed class SpinWatch(MemoryPort port)
 
     public void Look(Hart hart)
     {
-        if (SideEffects != _sideEffects)
+        if (SideEffects != _sideEffects || port.StoresAreBuffered)
         {
             GiveUp();
             return;

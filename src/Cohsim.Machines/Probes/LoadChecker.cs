@@ -1,14 +1,17 @@
 using System.Runtime.InteropServices;
+using Cohsim.Engine;
 using Cohsim.Guest.Execution;
 using Cohsim.Machines.Caches;
+using Cohsim.Machines.Cores;
 using Cohsim.Machines.Memory;
 
 namespace Cohsim.Machines.Probes;
 
 /// <summary>
 /// Keeps a second memory, which every store updates at once, and compares every load with it. A plain load may return
-/// any value that was current between its issue and its completion; as a core has one access open at a time, none of
-/// those is older than what the core has seen. An atomic operation must read the latest.
+/// any value that was current between its issue and its completion; as a core has one load open at a time, none of
+/// those is older than what the core has seen. An atomic operation must read the latest. And where the core has
+/// buffered a store to the same bytes, a load must return the newest such.
 /// </summary>
 internal sealed class LoadChecker(MemorySystem system)
 {
@@ -19,6 +22,11 @@ internal sealed class LoadChecker(MemorySystem system)
     // For each core, the values that stores replaced while its load was open, end to end.
     private readonly List<byte>[] _replaced = [.. Enumerable.Range(0, system.Machine.Cores).Select(_ => new List<byte>())];
 
+    private readonly Access[] _loads = new Access[system.Machine.Cores];
+
+    // For each core, its stores that have not been performed, oldest first.
+    private readonly List<BufferedStore>[] _buffered = [.. Enumerable.Range(0, system.Machine.Cores).Select(_ => new List<BufferedStore>())];
+
     public FrameStore Truth { get; } = new();
 
     public long Checked { get; private set; }
@@ -26,15 +34,29 @@ internal sealed class LoadChecker(MemorySystem system)
     public void Issued(int core, Access access)
     {
         if (access.Writes) return;
+        _loads[core] = access;
         _replaced[core].Clear();
         _nextReader[core] = _firstReader.GetValueOrDefault(LineOf(access), -1);
         _firstReader[LineOf(access)] = core;
+    }
+
+    public void Buffered(int core, BufferedStore store) => _buffered[core].Add(store);
+
+    /// <summary>The load has taken its result from the core's store buffer.</summary>
+    public void Forwarded(int core, Access load)
+    {
+        Checked++;
+        for (int at = 0; at < load.Size; at++)
+        {
+            if (NewestBuffered(core, load.Address + (ulong)at) != (byte)(load.Result >> (8 * at))) throw NotOwnStore(core, load);
+        }
     }
 
     /// <summary>The access is about to be performed on these bytes of the core's copy.</summary>
     public void Before(int core, Access access, ReadOnlySpan<byte> bytes)
     {
         if (!access.Writes) Close(core, LineOf(access));
+        if (_buffered[core].Count > 0) CheckAgainstBuffer(core, access);
         if (access.Operation is MemoryOperation.Store or MemoryOperation.StoreConditional) return;
         Checked++;
         ReadOnlySpan<byte> latest = Truth.Read(access.Address, access.Size);
@@ -53,7 +75,7 @@ internal sealed class LoadChecker(MemorySystem system)
         if (!access.Writes || access.Operation == MemoryOperation.LoadReserved) return;
         for (int core = _firstReader.GetValueOrDefault(LineOf(access), -1); core >= 0; core = _nextReader[core])
         {
-            Access load = system.Caches[core].Access;
+            Access load = _loads[core];
             if (load.Address < access.Address + (ulong)access.Size && access.Address < load.Address + (ulong)load.Size)
                 _replaced[core].AddRange(Truth.Read(load.Address, load.Size));
         }
@@ -62,6 +84,33 @@ internal sealed class LoadChecker(MemorySystem system)
     }
 
     private long LineOf(Access access) => (long)(access.Address >> system.Machine.LineShift);
+
+    private byte? NewestBuffered(int core, ulong address)
+    {
+        for (int index = _buffered[core].Count - 1; index >= 0; index--)
+        {
+            BufferedStore store = _buffered[core][index];
+            if (store.Overlaps(address, 1)) return (byte)(store.Value >> (8 * (int)(address - store.Address)));
+        }
+
+        return null;
+    }
+
+    // The only access that may touch buffered bytes in the cache is the oldest store to them. Fetches are not ordered.
+    private void CheckAgainstBuffer(int core, Access access)
+    {
+        List<BufferedStore> stores = _buffered[core];
+        int index = 0;
+        while (index < stores.Count && !stores[index].Overlaps(access.Address, access.Size)) index++;
+        if (index == stores.Count || access.Operation == MemoryOperation.Fetch) return;
+        BufferedStore oldest = stores[index];
+        if (access.Operation != MemoryOperation.Store || (oldest.Address, oldest.Size, oldest.Value) != (access.Address, access.Size, access.Operand))
+            throw NotOwnStore(core, access);
+        stores.RemoveAt(index);
+    }
+
+    private SimulationException NotOwnStore(int core, Access access) => system.ProtocolError(
+        $"stale access: at physical address 0x{access.Address:x}, core {core} missed a store in its own buffer", LineOf(access));
 
     private bool WasCurrent(int core, ReadOnlySpan<byte> bytes)
     {

@@ -55,4 +55,26 @@ public interface ICacheContext : IContext
 {
     /// <summary>Performs the core's waiting access on this node's copy, now.</summary>
     void Complete();
+
+    // The rest is for protocols that snoop. A bus runs one transaction at a time for each line: from a grant until the
+    // last message that it caused has arrived.
+
+    /// <summary>Asks for the bus. When it is granted, this cache gets <paramref name="grant"/>, and may then broadcast once.</summary>
+    void RequestBus(Message grant);
+
+    /// <summary>
+    /// In this same instant, every other cache that has the line gets <paramref name="request"/>, then the home gets
+    /// it, and then this cache gets <paramref name="response"/>. For the last two, the count is the combined signals.
+    /// None of them may stall.
+    /// </summary>
+    void Broadcast(Message request, Message response);
+
+    /// <summary>As <see cref="Broadcast"/>, and the request carries this node's copy of the line.</summary>
+    void BroadcastData(Message request, Message response);
+
+    /// <summary>While snooping a request: raises wired-or lines, whose meaning is the protocol's.</summary>
+    void Signal(short lines);
+
+    /// <summary>Sends this node's copy to another cache in one transfer, which the home receives too.</summary>
+    void Flush(NodeId receiver, Message message);
 }

@@ -12,6 +12,9 @@ public sealed record ProtocolTraits(IReadOnlyList<string> VirtualNetworks, IRead
     /// <summary>The order that the protocol needs within each virtual network.</summary>
     public MessageOrder Order { get; init; }
 
+    /// <summary>Whether caches broadcast their requests, which needs a bus.</summary>
+    public bool Snoops { get; init; }
+
     /// <summary>Whether caches, and not only homes, send messages with the role <see cref="MessageRole.Intervention"/>.</summary>
     public bool CachesIntervene { get; init; }
 }
@@ -19,7 +22,11 @@ public sealed record ProtocolTraits(IReadOnlyList<string> VirtualNetworks, IRead
 /// <param name="Name">As shown in logs and errors.</param>
 /// <param name="VirtualNetwork">An index into <see cref="ProtocolTraits.VirtualNetworks"/>.</param>
 /// <param name="Role">What the receiver must be prepared for.</param>
-public sealed record MessageKind(string Name, int VirtualNetwork, MessageRole Role = MessageRole.Other);
+public sealed record MessageKind(string Name, int VirtualNetwork, MessageRole Role = MessageRole.Other)
+{
+    /// <summary>Whether its data differs from the receivers' copies in one word, so that only that word takes up the wires.</summary>
+    public bool UpdatesWord { get; init; }
+}
 
 public enum MessageRole
 {

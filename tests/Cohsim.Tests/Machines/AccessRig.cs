@@ -48,15 +48,15 @@ internal sealed class AccessRig
     /// <summary>The result of one access on a quiet machine.</summary>
     public ulong Do(int core, MemoryOperation operation, ulong address, ulong operand = 0, int size = 8)
     {
-        System.Caches[core].Access.Set(operation, address, size, operand);
+        _clients[core].Access.Set(operation, address, size, operand);
         StartPrepared([core]);
-        return System.Caches[core].Access.Result;
+        return _clients[core].Access.Result;
     }
 
     /// <summary>Starts accesses in one cycle on a quiet machine, and gives the cycles that each took beyond a hit.</summary>
     public long[] Time(MemoryOperation operation, params (int Core, ulong Address)[] accesses)
     {
-        foreach ((int core, ulong address) in accesses) System.Caches[core].Access.Set(operation, address, 8, address + 1);
+        foreach ((int core, ulong address) in accesses) _clients[core].Access.Set(operation, address, 8, address + 1);
         StartPrepared([.. accesses.Select(access => access.Core)]);
         return [.. accesses.Select(access => _clients[access.Core].Latency)];
     }
@@ -72,7 +72,7 @@ internal sealed class AccessRig
             else System.Deliver(component, message);
         }
 
-        Assert.DoesNotContain(System.Caches, cache => cache.IsWaiting || cache.HoldsMessages);
+        Assert.DoesNotContain(System.Caches, cache => cache.OldestOpen is not null || cache.HoldsMessages);
         _cycle = System.Clock.CycleFrom(System.Events.Now) + 1000;
     }
 
@@ -91,8 +91,11 @@ internal sealed class AccessRig
         public Client(AccessRig rig, CacheController cache)
         {
             (_rig, _cache) = (rig, cache);
+            Access = new(rig.System.Machine.LineBytes);
             cache.Client = this;
         }
+
+        public Access Access { get; }
 
         public long Latency { get; private set; }
 
@@ -101,12 +104,12 @@ internal sealed class AccessRig
 
         public void Turn()
         {
-            if (!_rig.Next(_cache.Self.Tile, _cache.Access)) return;
+            if (!_rig.Next(_cache.Self.Tile, Access)) return;
             _start = _rig.System.Clock.CycleAt(_rig.System.Events.Now);
-            if (_cache.Start(_start) is var ready and not CacheController.Waiting) Completed(ready);
+            if (_cache.Start(Access, _start) is var ready and not CacheController.Waiting) Completed(Access, ready);
         }
 
-        public void Completed(long cycle)
+        public void Completed(Access access, long cycle)
         {
             Latency = cycle - _start;
             TakeTurnIn(cycle + _rig.Pause());

@@ -1,5 +1,6 @@
 using Cohsim.Guest;
 using Cohsim.Machines;
+using Cohsim.Machines.Cores;
 using Cohsim.Tests.Machines;
 using Cohsim.Tests.Support;
 
@@ -14,6 +15,9 @@ public sealed class LockstepTests
     [InlineData("fft -n 1024 -p 7", "cores=3 os.time_slice=5us protocol=dir-moesi")]
     [InlineData("radix -n 2048", "cores=64 protocol=dir-msi l1d.latency=3 os.quantum=37")]
     [InlineData("radix -n 4096", "cores=4 l2.shared=false l1d.size=1KB l1i.size=1KB l2.size=2KB network.clock=1300MHz")]
+    [InlineData("radix -n 4096", "consistency=processor")]
+    [InlineData("fft -n 1024", "consistency=weak cores=5 l1d.size=1KB l1d.ways=1")]
+    [InlineData("radix -n 4096", "consistency=release l2.shared=false l2.inclusive=false l2.size=2KB l1d.size=1KB")]
     [InlineData("fft -n 4096", "run.max_cycles=300001")]
     public void A_workload_gives_the_same_statistics_however_it_is_stepped(string command, string machine) =>
         AssertExact(Guests.Workload(command), machine);
@@ -30,7 +34,8 @@ public sealed class LockstepTests
         string protocol = Catalogue.Protocols[seed % Catalogue.Protocols.Count].Name;
         string caches = random.Next(2) == 0 ? "" : "l1i.size=3KB l1i.ways=3 l1d.size=2KB l1d.ways=2";
         return $"protocol={protocol} {RandomAccessTests.RandomMachine(random)} {caches} l1d.latency={random.Next(1, 4)} "
-            + $"os.quantum={random.Next(1, 3000)} os.time_slice=20us";
+            + $"os.quantum={random.Next(1, 3000)} os.time_slice=20us consistency={(Consistency)random.Next(4)} "
+            + $"core.store_buffer={random.Next(1, 9)} cache.miss_buffers={random.Next(1, 5)}";
     }
 
     /// <returns>The ordinary run.</returns>

@@ -108,7 +108,7 @@ internal sealed class FlatCore
 
     private ulong Perform(MemoryRequest request)
     {
-        (MemoryOperation operation, ulong address, int size, ulong value) = request;
+        (MemoryOperation operation, ulong address, int size, ulong value, _) = request;
         ulong old = Read(address, size);
         GrantData(address, writable: operation != MemoryOperation.Load);
         if (operation == MemoryOperation.LoadReserved) _reserved = address;

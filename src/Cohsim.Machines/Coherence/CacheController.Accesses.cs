@@ -1,0 +1,208 @@
+using Cohsim.Guest.Execution;
+using Cohsim.Machines.Caches;
+using Cohsim.Protocols;
+
+namespace Cohsim.Machines.Coherence;
+
+/// <summary>Where the line of an access stands, for a client that will use it again without asking.</summary>
+internal readonly record struct Placement(int Slot, int Offset, bool Writable);
+
+// The client's accesses. Several may be open, but the protocol works on one at a time for each line.
+internal abstract partial class CacheController
+{
+    /// <summary>What <see cref="Start"/> returns for an access that has to wait.</summary>
+    public const long Waiting = -1;
+
+    // The accesses that are with the protocol or blocked, oldest first.
+    private Access[] _open = new Access[2];
+    private int _openCount;
+    private int _freeMissBuffers;
+    private bool _askedToWrite;
+
+    public Access? OldestOpen => _openCount > 0 ? _open[0] : null;
+
+    /// <summary>Begins an access, in the present cycle.</summary>
+    /// <returns>The cycle in which its data reaches the client, or <see cref="Waiting"/> if the client will be told.</returns>
+    public long Start(Access access, long cycle)
+    {
+        access.Line = (long)(access.Address >> _lineShift);
+        access.StartCycle = access.ReadyCycle = cycle;
+        (access.Row, access.Miss) = (LineTable.None, Miss.None);
+        _checker?.Issued(Self.Tile, access);
+        if (access.Operation == MemoryOperation.StoreConditional && !_reservation.Covers(access.Line, access.Address))
+        {
+            access.Result = 0;
+            DropReservation();
+            return cycle;
+        }
+
+        int row = Lines.Find(access.Line);
+        access.Miss = Classify(access, row);
+        if (access.Miss == Miss.None)
+        {
+            ref Frame frame = ref FrameOf(access.Row = row);
+            if (access.Operation == MemoryOperation.Fetch) Caches.L1I.Used[frame.L1I] = cycle;
+            else Caches.L1D.Used[frame.L1D] = cycle;
+            if (!access.Writes || frame.Permission == Permission.Write)
+            {
+                Perform(access);
+                return Finish(access);
+            }
+
+            Open(access);
+            Ask(access);
+            if (access.Phase != AccessPhase.Done) Fail("is exclusive, yet does not complete");
+        }
+        else
+        {
+            Counters.Count(access.Miss);
+            Open(access);
+            Advance(access, row, cycle);
+            if (access.Phase != AccessPhase.Done) return Waiting;
+        }
+
+        _openCount--;
+        return Finish(access);
+    }
+
+    /// <summary>Whether an access would be performed at once.</summary>
+    public bool WouldHit(Access access) => Classify(access, Lines.Find((long)(access.Address >> _lineShift))) == Miss.None;
+
+    /// <summary>Where an access that has just ended found its line, unless that has gone again.</summary>
+    public bool TryLocate(Access access, out Placement placement)
+    {
+        placement = default;
+        if (access.Row == LineTable.None || Lines.LineOf(access.Row) != access.Line) return false;
+        ref Frame frame = ref FrameOf(access.Row);
+        int slot = access.Operation == MemoryOperation.Fetch ? frame.L1I : frame.L1D;
+        bool writable = frame.Permission == Permission.Write && frame.Written && frame.L1I == TagArray.NoSlot;
+        placement = new(slot, Lines.DataOffset(access.Row), writable);
+        return slot != TagArray.NoSlot && frame.Permission != Permission.None;
+    }
+
+    private Miss Classify(Access access, int row)
+    {
+        bool code = access.Operation == MemoryOperation.Fetch, write = access.Writes;
+        Miss absent = code ? Miss.Fetch : write ? Miss.Write : Miss.Read;
+        if (row == LineTable.None) return absent;
+        ref Frame frame = ref FrameOf(row);
+        if ((code ? frame.L1I : frame.L1D) == TagArray.NoSlot || frame.Permission == Permission.None) return absent;
+        return write && frame.Permission == Permission.Read ? Miss.Upgrade : Miss.None;
+    }
+
+    private void Open(Access access)
+    {
+        if (_openCount == _open.Length) Array.Resize(ref _open, _openCount * 2);
+
+        // Storing a reference costs a write barrier, and it is mostly there already.
+        if (_open[_openCount] != access) _open[_openCount] = access;
+        _openCount++;
+    }
+
+    private void AdvanceOpenAccesses()
+    {
+        for (int index = 0; index < _openCount; index++)
+        {
+            Access access = _open[index];
+            if (access.Phase == AccessPhase.Blocked) Advance(access, Lines.Find(access.Line), System.Clock.CycleFrom(Events.Now));
+        }
+
+        for (int index = 0; index < _openCount; index++)
+        {
+            Access access = _open[index];
+            if (access.Phase != AccessPhase.Done) continue;
+            _openCount--;
+            for (int later = index--; later < _openCount; later++) _open[later] = _open[later + 1];
+            Client.Completed(access, Finish(access));
+        }
+    }
+
+    /// <summary>Takes a miss as far as it can go now.</summary>
+    private void Advance(Access access, int row, long cycle)
+    {
+        access.Phase = AccessPhase.Blocked;
+        bool permitted = row != LineTable.None && FrameOf(row).Permission >= (access.Writes ? Permission.Exclusive : Permission.Read);
+        if (!permitted && _freeMissBuffers == 0) return;
+        if (row == LineTable.None) row = AddRow(access.Line);
+        ref Frame frame = ref FrameOf(row);
+        if (frame.Leaving || frame.Asked) return;
+        if (!Caches.Place(row, access.Operation == MemoryOperation.Fetch, cycle))
+        {
+            if (!frame.InAnyCache) ForgetIfAbsent(row);
+            return;
+        }
+
+        access.Row = row;
+        if (permitted && (!access.Writes || frame.Permission == Permission.Write)) Perform(access);
+        else Ask(access);
+        if (access.Phase == AccessPhase.Done) access.ReadyCycle = cycle + _delayCycles; // another private cache had it
+        else if (access.Phase == AccessPhase.Asked) Counters.Requests++;
+    }
+
+    private void Ask(Access access)
+    {
+        access.Phase = AccessPhase.Asked;
+        FrameOf(access.Row).Asked = true;
+        _freeMissBuffers--;
+        BeginRule(access.Row, MessagePool.None);
+        RunAccessRule(access.Row, _askedToWrite = access.Writes);
+        if (!Stalled) return;
+        access.Phase = AccessPhase.Blocked;
+        FrameOf(access.Row).Asked = false;
+        _freeMissBuffers++;
+    }
+
+    private Access AskedFor(int row)
+    {
+        int index = 0;
+        while (_open[index].Phase != AccessPhase.Asked || _open[index].Row != row) index++;
+        return _open[index];
+    }
+
+    private void Complete()
+    {
+        ref Frame frame = ref FrameOf(Row);
+        if (!frame.Asked) Fail("completes an access that nobody waits for, on");
+        Access access = AskedFor(Row);
+        frame.Asked = false;
+        _freeMissBuffers++;
+        access.ReadyCycle = System.Clock.CycleFrom(Events.Now);
+        Perform(access);
+    }
+
+    private void Perform(Access access)
+    {
+        access.Phase = AccessPhase.Done;
+        if (access.Operation == MemoryOperation.StoreConditional)
+        {
+            // The line may have been taken while the access waited.
+            bool reserved = _reservation.Covers(access.Line, access.Address);
+            DropReservation();
+            access.Result = 0;
+            if (!reserved) return;
+        }
+
+        ref Frame frame = ref FrameOf(access.Row);
+        if (access.Operation == MemoryOperation.LoadReserved)
+        {
+            _reservation.Take(access.Line, access.Address, Events.Now, hold: access.Miss != Miss.None || !frame.Stalled.Any);
+        }
+        else if (access.Writes)
+        {
+            frame.Written = true;
+            Caches.RemoveFromL1I(ref frame);
+        }
+
+        Span<byte> line = Lines.Data(access.Row), bytes = line.Slice((int)access.Address & (line.Length - 1), access.Size);
+        _checker?.Before(Self.Tile, access, bytes);
+        access.Perform(bytes);
+        _checker?.After(access, bytes);
+    }
+
+    private long Finish(Access access)
+    {
+        access.Phase = AccessPhase.None;
+        if (access.Miss != Miss.None) System.MissLatencies.Record(access.Miss, access.ReadyCycle - access.StartCycle);
+        return access.ReadyCycle;
+    }
+}
