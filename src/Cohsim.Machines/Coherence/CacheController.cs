@@ -191,6 +191,8 @@ internal abstract partial class CacheController : Controller
 
         public void NoRule() => cache.Fail("has no rule for");
 
+        public int Choose(int answers, int usual) => usual;
+
         public void RequestBus(Message grant) => cache.NeedBus();
 
         public void Broadcast(Message request, Message response) => cache.NeedBus();

@@ -274,5 +274,7 @@ internal abstract class HomeController : Controller
         public void Stall() => home.Stalled = true;
 
         public void NoRule() => home.Fail("has no rule for");
+
+        public int Choose(int answers, int usual) => usual;
     }
 }

@@ -49,6 +49,12 @@ public interface IContext
 
     /// <summary>Reports that the state has no rule for the event.</summary>
     void NoRule();
+
+    /// <summary>
+    /// Asks a heuristic, on which safety must not rest, for a number from 0 to <paramref name="answers"/> - 1. The checker
+    /// tries them all; every other host answers <paramref name="usual"/>.
+    /// </summary>
+    int Choose(int answers, int usual);
 }
 
 public interface ICacheContext : IContext

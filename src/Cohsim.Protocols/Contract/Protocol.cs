@@ -32,4 +32,18 @@ public interface IProtocolHost
     void Homes<TRules, TEntry>(TRules rules)
         where TRules : struct, IHomeRules<TEntry>
         where TEntry : unmanaged;
+
+    /// <summary>Gives the checker something more that must hold for every line between steps.</summary>
+    /// <param name="name">A sentence that says what holds.</param>
+    /// <param name="holds">It must treat all caches alike, and may be called on several threads at once.</param>
+    void Invariant<TLine, TEntry>(string name, Func<LineView<TLine, TEntry>, bool> holds)
+        where TLine : unmanaged
+        where TEntry : unmanaged
+    {
+    }
+
+    /// <summary>Tells the checker that the rules treat some caches unlike others, as when they group neighbours.</summary>
+    void NotSymmetric()
+    {
+    }
 }

@@ -17,6 +17,12 @@ public sealed record ProtocolTraits(IReadOnlyList<string> VirtualNetworks, IRead
 
     /// <summary>Whether caches, and not only homes, send messages with the role <see cref="MessageRole.Intervention"/>.</summary>
     public bool CachesIntervene { get; init; }
+
+    /// <summary>Whether a cache that may write has the only usable copy. If not, the protocol gives its own invariant.</summary>
+    public bool SingleWriter { get; init; } = true;
+
+    /// <summary>Whether every request finishes, whatever the other caches do, if every message is delivered in the end.</summary>
+    public bool StarvationFree { get; init; }
 }
 
 /// <param name="Name">As shown in logs and errors.</param>

@@ -55,11 +55,29 @@ internal sealed class DirectoryProtocol(string name, string summary, bool exclus
             new(nameof(Kind.OwnerClean), Response),
             new(nameof(Kind.OwnerKeeps), Response),
             new(nameof(Kind.Unblock), Response),
-        ]);
+        ])
+    { StarvationFree = true };
 
     public override void Bind(Settings settings, IProtocolHost host)
     {
         host.Caches<CacheRules, CacheLine>(new(owned, settings.Get(SilentEvictions)));
-        host.Homes<HomeRules, HomeEntry>(new(exclusive, SharerEncoding.From(settings)));
+        var encoding = SharerEncoding.From(settings);
+        host.Homes<HomeRules, HomeEntry>(new(exclusive, encoding));
+        host.Invariant<CacheLine, HomeEntry>("once its messages have arrived, the home knows of every copy", KnowsEveryCopy);
+        if (encoding.HasGroups) host.NotSymmetric();
+    }
+
+    private static bool KnowsEveryCopy(LineView<CacheLine, HomeEntry> line)
+    {
+        if (!line.Messages.IsEmpty) return true;
+        for (int index = 0; index < line.Caches.Length; index++)
+        {
+            NodeId cache = line.IdOf(index);
+            CacheState state = line.Caches[index].State;
+            if (state == CacheState.S && !line.Sharers.Contains(cache)) return false;
+            if (state is CacheState.E or CacheState.O or CacheState.M && line.Entry.Owner != cache) return false;
+        }
+
+        return true;
     }
 }

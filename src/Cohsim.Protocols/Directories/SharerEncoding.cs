@@ -29,6 +29,8 @@ internal readonly struct SharerEncoding(int pointers, int group)
 
     public static IReadOnlyList<Setting> Settings => [Sharers, Pointers, Group];
 
+    public bool HasGroups => group > 1;
+
     public static SharerEncoding From(Settings settings) => settings.Get(Sharers) switch
     {
         Scheme.Limited => new(settings.Get(Pointers), group: 1),

@@ -1,0 +1,93 @@
+using Cohsim.Protocols;
+
+namespace Cohsim.Verification.Model;
+
+// A split-transaction bus with any arbitration. A grant, its snoops and its response are one step; data comes later.
+internal sealed partial class AbstractMemory
+{
+    private (Parcel Request, Parcel Response)? _broadcast;
+    private bool _granted, _snooping;
+    private short _signals;
+
+    private bool IsBusFree(int address)
+    {
+        foreach (Parcel parcel in Messages)
+        {
+            if (parcel.Address == address && parcel.Place != Place.Arbiter) return false;
+        }
+
+        return true;
+    }
+
+    private void Grant(int index)
+    {
+        Parcel grant = _messages[index];
+        (int master, int address) = (grant.Receiver, grant.Address);
+        Remove(index);
+        (_broadcast, _signals, _granted) = (null, 0, true);
+        RunAtOnce(grant);
+        _granted = false;
+        if (_broadcast is var (request, response))
+        {
+            _snooping = true;
+            for (int cache = 0; cache < Shape.Caches; cache++)
+            {
+                if (cache == master || !LineOf(cache, address).Has(LineStatus.Present)) continue;
+                RunAtOnce(request.To(cache));
+                Forget(cache, address);
+            }
+
+            _snooping = false;
+            RunAtOnce(request.WithCount(_signals));
+            Forget(Home, address);
+            RunAtOnce(response.WithCount(_signals));
+        }
+
+        Forget(master, address);
+    }
+
+    private void RunAtOnce(Parcel parcel)
+    {
+        if (Fault is null && !Run(parcel.Receiver, parcel.Address, (Trigger)parcel.Kind, parcel)) Breach("stalls the bus on");
+    }
+
+    private void NeedBus()
+    {
+        if (!Protocol.Traits.Snoops) Breach("uses a bus, which the protocol does not declare, on");
+    }
+
+    private Parcel FromBus(Message message) =>
+        Compose(_node, message, withData: false).Readdressed(Home, _node, message.Requester.Index, _address);
+
+    private void RequestBus(Message grant)
+    {
+        NeedBus();
+        Parcel parcel = FromBus(grant).At(Place.Arbiter);
+        Note(new(EffectKind.RequestBus, parcel));
+        Post(parcel);
+    }
+
+    private void Broadcast(Message request, Message response, bool withData)
+    {
+        if (!_granted || _broadcast is not null) Breach("broadcasts without a grant of the bus, on");
+        Parcel parcel = Compose(Home, request, withData);
+        _broadcast = (parcel, FromBus(response));
+        Note(new(EffectKind.Broadcast, parcel));
+    }
+
+    private void Signal(short lines)
+    {
+        if (!_snooping) Breach("signals while it is not snooping, on");
+        _signals |= lines;
+        Note(new(EffectKind.Signal, Detail: lines));
+    }
+
+    private void Flush(NodeId receiver, Message message)
+    {
+        NeedBus();
+        Parcel parcel = Compose(receiver.Index, message, withData: true);
+        Note(new(EffectKind.Flush, parcel));
+        Post(parcel);
+        if (!receiver.IsHome) Post(parcel.To(Home));
+    }
+}

@@ -1,0 +1,30 @@
+using Cohsim.Engine;
+
+namespace Cohsim.Verification.Model;
+
+/// <summary>The size of an <see cref="AbstractMemory"/>, and what it may do of its own accord.</summary>
+internal sealed record MemoryShape(int Caches, int Addresses)
+{
+    public const int MostCaches = 15, MostAddresses = 16;
+
+    /// <summary>An address has its home at its number modulo this. It matters only to pair and total order.</summary>
+    public int Homes { get; init; } = 1;
+
+    /// <summary>Null for the order that the protocol declares.</summary>
+    public MessageOrder? Order { get; init; }
+
+    /// <summary>Lines that a cache holds at once, not counting those on their way out.</summary>
+    public int Lines { get; init; } = MostAddresses;
+
+    /// <summary>Whether caches evict lines and homes recall them.</summary>
+    public bool Evictions { get; init; }
+
+    /// <summary>
+    /// Whether a stalled message holds up others for its line and virtual network, as in the timed machine. That adds
+    /// deadlocks but no outcomes, so a search for outcomes may leave it out. Under pair and total order it is always so.
+    /// </summary>
+    public bool StallsBlock { get; init; }
+
+    /// <summary>How many messages may be under way; null for a generous number.</summary>
+    public int? MostMessages { get; init; }
+}
