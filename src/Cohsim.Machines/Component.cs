@@ -7,6 +7,9 @@ internal enum Part
     Memory,
     Home,
     Cache,
+
+    /// <summary>After the arrivals that may free a line for it.</summary>
+    Bus,
     StoreBuffer,
 
     /// <summary>Last, so that a core sees all that the messages of a cycle did.</summary>

@@ -19,13 +19,22 @@ internal sealed class MemorySystem : IProtocolHost
 
     public MemorySystem(MachineSettings machine, bool check)
     {
+        bool snoops = machine.Protocol.Traits.Snoops;
+        if (snoops && machine.Values.Get(NetworkSettings.Shape) != NetworkSettings.Bus)
+        {
+            throw machine.Values.Refuse(
+                "the protocol snoops, which needs a bus; start from that machine with -m bus4, or take a protocol such as dir-mesi",
+                MachineSettings.ProtocolSetting, NetworkSettings.Shape);
+        }
+
         Machine = machine;
         Clock = machine.Clock;
         Events = new(Clock.Period);
         Hierarchy = new(machine);
         Controllers = new(machine, Hierarchy);
         Addresses = new(machine);
-        Fabric = new(machine, Events);
+        Fabric = new(machine, Events, Addresses);
+        Bus = snoops ? new(this, Fabric.Bus!) : null;
         Checker = check ? new(this) : null;
         _history = new(machine.Cores);
         Caches = new CacheController[machine.Cores];
@@ -36,7 +45,7 @@ internal sealed class MemorySystem : IProtocolHost
         foreach (Controller controller in Caches.Concat<Controller>(_homes)) Fabric.Attach(controller.Self, controller.Lines);
 
         long cacheDelay = machine.Protocol.Traits.CachesIntervene ? Clock.TimeOf(Controllers.CacheCycles) : long.MaxValue;
-        Lookahead = Fabric.Lookahead(Math.Min(Controllers.HomeLatency, cacheDelay));
+        Lookahead = Math.Min(Fabric.Lookahead(Math.Min(Controllers.HomeLatency, cacheDelay)), Bus?.Lookahead ?? long.MaxValue);
     }
 
     public static IReadOnlyList<Setting> Settings =>
@@ -58,6 +67,9 @@ internal sealed class MemorySystem : IProtocolHost
     public AddressMap Addresses { get; }
 
     public Fabric Fabric { get; }
+
+    /// <summary>Null unless the protocol snoops.</summary>
+    public SnoopingBus? Bus { get; }
 
     public FrameStore Frames { get; } = new();
 
@@ -86,15 +98,32 @@ internal sealed class MemorySystem : IProtocolHost
         Checker?.Truth.Remove(frame);
     }
 
-    /// <summary>Runs the event of a message's arrival.</summary>
+    public HomeController HomeOf(long line) => _homes[Addresses.HomeOf(line)];
+
+    /// <summary>Runs an event of the memory system: a message's arrival, or a step of the bus.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Deliver(Component receiver, int message)
     {
-        _history.Record(Events.Now, in Fabric.Pool[message]);
-        Log?.Message(in Fabric.Pool[message]);
+        if (Bus is null) Hand(receiver, message);
+        else Bus.Deliver(receiver, message);
+    }
+
+    /// <summary>Gives a message to its controller.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Hand(Component receiver, int message)
+    {
+        Record(in Fabric.Pool[message]);
         if (receiver.Part == Part.Cache) Caches[receiver.Tile].Receive(message);
         else if (receiver.Part == Part.Home) _homes[receiver.Tile].Receive(message);
         else _memories[receiver.Tile]!.Receive(message);
+    }
+
+    /// <summary>Notes an arrival, for the log and for errors.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Record(in Envelope envelope)
+    {
+        _history.Record(Events.Now, in envelope);
+        Log?.Message(in envelope);
     }
 
     /// <summary>Adds what is not counted by core.</summary>
@@ -104,6 +133,7 @@ internal sealed class MemorySystem : IProtocolHost
         foreach (HomeController home in _homes) home.Report(stats, now);
         foreach (MemoryController? memory in _memories) memory?.Report(stats.Group("memory"), now);
         Fabric.Report(stats.Group("network"), now);
+        Bus?.Report(stats.Group("network").Group("bus"), now);
         foreach (HomeController home in _homes) home.Report(stats.Item("homes"), now);
         for (int tile = 0; tile < _memories.Length; tile++) _memories[tile]?.Report(stats.Item("memories", $"tile {tile}"), now);
     }
@@ -113,7 +143,7 @@ internal sealed class MemorySystem : IProtocolHost
     {
         StringBuilder text = new($"protocol error in {Machine.Protocol.Name} at cycle {Clock.CycleAt(Events.Now)}: {fault}\n");
         text.Append($"The line at physical address 0x{line << Machine.LineShift:x}:");
-        foreach (Controller controller in Caches.Prepend<Controller>(_homes[Addresses.HomeOf(line)]))
+        foreach (Controller controller in Caches.Prepend<Controller>(HomeOf(line)))
         {
             if (controller.Lines.Find(line) is var row and not LineTable.None) text.Append($"\n  {controller.Self}: {controller.StateOf(row)}");
         }

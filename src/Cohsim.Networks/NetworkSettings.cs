@@ -1,4 +1,5 @@
 using Cohsim.Engine;
+using Cohsim.Networks.Buses;
 using Cohsim.Networks.Packets;
 using Cohsim.Networks.Topologies;
 
@@ -7,6 +8,8 @@ namespace Cohsim.Networks;
 /// <summary>The <c>network.*</c> settings, and the network that they describe.</summary>
 internal static class NetworkSettings
 {
+    public const string Bus = "bus";
+
     private const string FixedDelay = "fixed", PairOrder = "pair";
     private const long SlowestClock = 1_000_000;
 
@@ -23,17 +26,17 @@ internal static class NetworkSettings
         "network.model", "packet", ["packet"], "The level of detail: packet books each link's time and has no buffers");
 
     public static readonly Setting<string> Shape = Setting.Name(
-        "network.topology", "mesh", [.. Array.ConvertAll(Topologies, known => known.Name), FixedDelay],
+        "network.topology", "mesh", [.. Array.ConvertAll(Topologies, known => known.Name), Bus, FixedDelay],
         "How the nodes are joined; fixed is a constant delay without contention");
 
     public static readonly Setting<int> Columns = Setting.Count(
         "network.columns", 0, 0, 1024, "Routers in a row of a mesh or torus; 0 fits the number of nodes");
 
     public static readonly Setting<long> Frequency = Setting.Frequency(
-        "network.clock", "0Hz", "0Hz", "100GHz", "The clock of routers and links; 0Hz follows the cores' clock");
+        "network.clock", "0Hz", "0Hz", "100GHz", "The clock of routers and links, or of the bus; 0Hz follows the cores' clock");
 
     public static readonly Setting<long> LinkWidth = Setting.Size(
-        "network.link_width", "16B", "1B", "4KB", "What a link carries in one network cycle: one flit");
+        "network.link_width", "16B", "1B", "4KB", "What a link or the bus carries in one network cycle: one flit");
 
     public static readonly Setting<Duration> RouterLatency = Setting.Duration(
         "network.router_latency", "1", 0, 1000, "The time for a packet's head to pass a router, in network cycles");
@@ -57,7 +60,10 @@ internal static class NetworkSettings
         "network.jitter", "0", 0, 1_000_000, "The most random delay added to each arrival to provoke races, in network cycles");
 
     public static IReadOnlyList<Setting> All { get; } =
-        [Model, Shape, Columns, Frequency, LinkWidth, RouterLatency, LinkLatency, Latency, SinglePort, Order, Multicast, Jitter];
+    [
+        Model, Shape, Columns, Frequency, LinkWidth, RouterLatency, LinkLatency, Latency, SinglePort, Order, Multicast, Jitter,
+        .. BusSettings.All,
+    ];
 
     /// <exception cref="InputException">The settings do not go together, or cannot give the order needed.</exception>
     public static Network Build(Settings settings, int nodes, Clock coreClock, MessageOrder needed, IPacketSink sink, long seed)
@@ -74,6 +80,7 @@ internal static class NetworkSettings
         bool pairOrder = settings.Get(Order) == PairOrder || needed > MessageOrder.None;
         var delivery = new Delivery(sink, nodes, (clock, coreClock), pairOrder, (int)settings.Cycles(Jitter, clock), seed);
         if (shape == FixedDelay) return new FixedDelayNetwork(clock, settings.Cycles(Latency, clock), delivery);
+        if (shape == Bus) return new BusNetwork(clock, (int)settings.Get(LinkWidth), settings.Get(Multicast), delivery);
 
         Topology topology = TopologyFor(settings, nodes);
         var fabric = new PacketFabric(
@@ -86,7 +93,7 @@ internal static class NetworkSettings
         return new PacketNetwork(topology, nodes, fabric, delivery);
     }
 
-    /// <summary>The routers and links of any topology but <c>fixed</c>, which has none.</summary>
+    /// <summary>The routers and links of any topology but <c>bus</c> and <c>fixed</c>, which have none.</summary>
     public static Topology TopologyFor(Settings settings, int nodes)
     {
         string shape = settings.Get(Shape);

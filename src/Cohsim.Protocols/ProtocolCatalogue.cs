@@ -1,4 +1,5 @@
 using Cohsim.Protocols.Directories;
+using Cohsim.Protocols.Snooping;
 
 namespace Cohsim.Protocols;
 
@@ -10,5 +11,10 @@ internal static class ProtocolCatalogue
         DirectoryProtocol.Msi,
         DirectoryProtocol.Mesi,
         DirectoryProtocol.Moesi,
+        SnoopingProtocol.Msi,
+        SnoopingProtocol.Mesi,
+        SnoopingProtocol.Moesi,
+        SnoopingProtocol.Berkeley,
+        SnoopingProtocol.Dragon,
     ];
 }

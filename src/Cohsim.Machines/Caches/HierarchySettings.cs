@@ -36,6 +36,13 @@ internal sealed class HierarchySettings
         else PrivateL2 = l2;
         Inclusive = machine.Values.Get(L2Inclusive);
         L2Cycles = machine.Cycles(L2Latency);
+        if (machine.Protocol.Traits.Snoops && SharedL2 is not null && Inclusive)
+        {
+            throw machine.Values.Refuse(
+                "a shared L2 cannot recall lines from snooping caches, so it cannot include them; "
+                + "set l2.inclusive=false, l2.shared=false or l2.size=0",
+                MachineSettings.ProtocolSetting, L2Size, L2Shared, L2Inclusive);
+        }
     }
 
     public static IReadOnlyList<Setting> All =>

@@ -14,6 +14,9 @@ internal struct Frame
     /// <summary>Written since it came into the data cache, or since another node last took its data.</summary>
     public bool Written;
 
+    /// <summary>Holds a write that only this node can give back to memory. Read only where write-backs wait for a bus.</summary>
+    public bool Dirty;
+
     /// <summary>In no cache any more, and holding a write-back buffer.</summary>
     public bool Leaving;
 

@@ -167,6 +167,8 @@ internal abstract partial class CacheController
         frame.Asked = false;
         _freeMissBuffers++;
         access.ReadyCycle = System.Clock.CycleFrom(Events.Now);
+        frame.Dirty |= access.Writes;
+        _completedBytes = access.Size;
         Perform(access);
     }
 
@@ -185,7 +187,8 @@ internal abstract partial class CacheController
         ref Frame frame = ref FrameOf(access.Row);
         if (access.Operation == MemoryOperation.LoadReserved)
         {
-            _reservation.Take(access.Line, access.Address, Events.Now, hold: access.Miss != Miss.None || !frame.Stalled.Any);
+            bool hold = access.Miss != Miss.None || !(frame.Stalled.Any || System.Bus?.IsWanted(access.Line) == true);
+            _reservation.Take(access.Line, access.Address, Events.Now, hold);
         }
         else if (access.Writes)
         {

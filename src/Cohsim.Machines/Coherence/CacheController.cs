@@ -7,7 +7,7 @@ namespace Cohsim.Machines.Coherence;
 
 /// <summary>
 /// A node as the protocol sees it. This file runs the cache's rules for messages and evictions, and gives them their
-/// context; another serves the client's accesses.
+/// context; others serve the client's accesses and a snooping bus.
 /// </summary>
 internal abstract partial class CacheController : Controller
 {
@@ -32,7 +32,7 @@ internal abstract partial class CacheController : Controller
         _delay = system.Clock.TimeOf(_delayCycles);
         _freeMissBuffers = system.Controllers.CacheMissBuffers;
         _freeWritebackBuffers = system.Controllers.WritebackBuffers;
-        _reservation = new(Fabric, Self, system.Controllers.ReservationHold);
+        _reservation = new(Fabric, system.Bus, Self, system.Controllers.ReservationHold);
         _interventions = Fabric.Interventions[tile];
         _checker = system.Checker;
         Caches = new(system.Hierarchy, system.Machine.Seed, tile, Lines, this);
@@ -61,16 +61,10 @@ internal abstract partial class CacheController : Controller
         ref Envelope envelope = ref Pool[message];
         byte kind = envelope.Body.Kind;
         if (Fabric.RoleOf(kind) == MessageRole.Intervention) _interventions.RemoveEarliest();
-        int row = Lines.Find(envelope.Line);
-        if (row == LineTable.None) row = AddRow(envelope.Line);
-
-        ref Frame frame = ref FrameOf(row);
+        int row = RowFor(envelope.Line);
         if (kind == (byte)OwnKind.Reminder) Pool.Free(message);
-        else Offer(row, ref frame.Stalled, message);
-        if (frame.Stalled.Any) Retry(row, ref frame.Stalled);
-        if (frame.EvictionDue) RunEviction(row);
-        else ForgetIfAbsent(row);
-        if (_openCount > 0) AdvanceOpenAccesses();
+        else Offer(row, ref FrameOf(row).Stalled, message);
+        SettleRow(row);
     }
 
     /// <summary>Moves a line that no private cache holds any more into a write-back buffer.</summary>
@@ -92,10 +86,18 @@ internal abstract partial class CacheController : Controller
 
     protected sealed override bool Handle(int row, int message)
     {
+        bool intervention = Fabric.RoleOf(Pool[message].Body.Kind) == MessageRole.Intervention;
+        return !(intervention && _reservation.HoldsOff(Lines.LineOf(row), Events.Now)) && RunRule(row, message);
+    }
+
+    protected sealed override string DescribeOwnEvent() => _evicting ? "an eviction" : _askedToWrite ? "a write" : "a read";
+
+    /// <returns>False if the rule stalled.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool RunRule(int row, int message)
+    {
         Message body = Pool[message].Body;
         bool intervention = Fabric.RoleOf(body.Kind) == MessageRole.Intervention;
-        if (intervention && _reservation.HoldsOff(Lines.LineOf(row), Events.Now)) return false;
-
         ref Frame frame = ref FrameOf(row);
         (Permission before, bool expected) = (frame.Permission, intervention || frame.Asked);
         BeginRule(row, message);
@@ -104,7 +106,19 @@ internal abstract partial class CacheController : Controller
         return !Stalled;
     }
 
-    protected sealed override string DescribeOwnEvent() => _evicting ? "an eviction" : _askedToWrite ? "a write" : "a read";
+    /// <summary>Does what a change to a row has made possible.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void SettleRow(int row)
+    {
+        ref Frame frame = ref FrameOf(row);
+        if (frame.Stalled.Any) Retry(row, ref frame.Stalled);
+        if (frame.EvictionDue) RunEviction(row);
+        else ForgetIfAbsent(row);
+        if (_openCount > 0) AdvanceOpenAccesses();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int RowFor(long line) => Lines.Find(line) is var row and not LineTable.None ? row : AddRow(line);
 
     private int AddRow(long line)
     {
@@ -152,7 +166,7 @@ internal abstract partial class CacheController : Controller
         if (frame.L1I != TagArray.NoSlot) Client.CodeSlotChanged(frame.L1I);
     }
 
-    private void Send(NodeId receiver, Message body, bool withData)
+    private void Send(NodeId receiver, Message body, bool withData, bool alsoHome = false)
     {
         if (Fabric.RoleOf(body.Kind) == MessageRole.Intervention && !System.Machine.Protocol.Traits.CachesIntervene)
             Fail("sends an intervention, which the protocol does not declare, on");
@@ -160,7 +174,9 @@ internal abstract partial class CacheController : Controller
         if (withData)
         {
             Pool.Attach(message, Lines.Data(Row));
+            Pool[message].AlsoHome = alsoHome;
             if (_evicting) Counters.Writebacks++;
+            if (!receiver.IsHome) System.Bus?.CountCacheToCache();
         }
 
         Fabric.Send(message, Events.Now + _delay);
@@ -169,12 +185,21 @@ internal abstract partial class CacheController : Controller
     private void TakeData()
     {
         ref Frame frame = ref FrameOf(Row);
-        if (frame.Permission != Permission.None && frame.InL1 && Incoming != MessagePool.None)
-            TellClientOfChange(ref frame, frame.Asked || Fabric.RoleOf(Pool[Incoming].Body.Kind) == MessageRole.Intervention);
+        frame.Dirty = false;
+        if (frame.Permission != Permission.None && Incoming != MessagePool.None)
+        {
+            bool update = Fabric.RoleOf(Pool[Incoming].Body.Kind) == MessageRole.Intervention;
+            if (frame.InL1) TellClientOfChange(ref frame, frame.Asked || update);
+            if (update)
+            {
+                frame.Written = false;
+                _reservation.Lose(Lines.LineOf(Row));
+                System.Bus?.CountUpdatedCopy();
+            }
+        }
+
         CopyIncomingData();
     }
-
-    private void NeedBus() => Fail("uses a bus, which this machine lacks, on");
 
     /// <summary>The simulator's side of the contract: real bytes, and time.</summary>
     protected readonly struct Context(CacheController cache) : ICacheContext
@@ -193,14 +218,14 @@ internal abstract partial class CacheController : Controller
 
         public int Choose(int answers, int usual) => usual;
 
-        public void RequestBus(Message grant) => cache.NeedBus();
+        public void RequestBus(Message grant) => cache.RequestBus(grant);
 
-        public void Broadcast(Message request, Message response) => cache.NeedBus();
+        public void Broadcast(Message request, Message response) => cache.Broadcast(request, response, withData: false);
 
-        public void BroadcastData(Message request, Message response) => cache.NeedBus();
+        public void BroadcastData(Message request, Message response) => cache.Broadcast(request, response, withData: true);
 
-        public void Signal(short lines) => cache.NeedBus();
+        public void Signal(short lines) => cache.Signal(lines);
 
-        public void Flush(NodeId receiver, Message message) => cache.NeedBus();
+        public void Flush(NodeId receiver, Message message) => cache.Flush(receiver, message);
     }
 }

@@ -111,6 +111,7 @@ internal abstract class Controller(MemorySystem system, Component self, LineTabl
     {
         long line = Lines.LineOf(Row);
         Component to = receiver.IsHome ? new(Part.Home, System.Addresses.HomeOf(line)) : new(Part.Cache, receiver.Index);
+        System.Bus?.Sent(line, 1);
         return Pool.Add(line, body with { Sender = sender }, Self, to);
     }
 

@@ -44,6 +44,13 @@ internal sealed class ControllerSettings
         HomeOccupancy = machine.Time(HomeOccupancySetting);
         MissBuffers = machine.Values.Get(MissBuffersSetting);
         int entries = machine.Values.Get(Entries);
+        if (entries > 0 && machine.Protocol.Traits.Snoops)
+        {
+            throw machine.Values.Refuse(
+                "snooping keeps no directory; leave directory.entries at 0, or take a protocol such as dir-mesi",
+                MachineSettings.ProtocolSetting, Entries);
+        }
+
         Directory = entries == 0 ? null : DirectoryShape.FromSlots(machine, Entries, entries);
     }
 

@@ -1,7 +1,9 @@
 using System.Runtime.CompilerServices;
 using Cohsim.Engine;
 using Cohsim.Machines.Caches;
+using Cohsim.Machines.Memory;
 using Cohsim.Networks;
+using Cohsim.Networks.Buses;
 using Cohsim.Protocols;
 
 namespace Cohsim.Machines.Coherence;
@@ -24,38 +26,46 @@ internal sealed class Fabric : IPacketSink
     public static readonly Setting<long> HeaderSize = Setting.Size(
         "network.header", "8B", "1B", "256B", "Size of a message without data; one with data adds a line.");
 
-    private static readonly Statistic Messages = new("messages", "messages", "Messages delivered or on their way; a multicast counts once for each receiver.");
+    private static readonly Statistic Messages = new(
+        "messages", "messages", "Messages delivered or on their way; a multicast counts for each receiver, a bus's broadcast once.");
+
     private static readonly Statistic Bytes = new("bytes", "bytes", "Size of those messages, headers included.");
 
     private readonly EventQueue _events;
     private readonly Network _network;
+    private readonly AddressMap _addresses;
     private readonly Traffic[] _traffic = new Traffic[256];
     private readonly string?[] _names = new string?[256];
-    private readonly LineTable?[] _tables = new LineTable?[new Component(Part.StoreBuffer, 0).Number];
+    private readonly LineTable?[] _tables = new LineTable?[new Component(Part.Bus, 0).Number];
     private readonly string[] _classes;
     private readonly int[] _receivers;
     private readonly int _headerBytes;
     private readonly int _lineBytes;
 
-    public Fabric(MachineSettings machine, EventQueue events)
+    public Fabric(MachineSettings machine, EventQueue events, AddressMap addresses)
     {
         ProtocolTraits traits = machine.Protocol.Traits;
-        _events = events;
+        (_events, _addresses) = (events, addresses);
         _network = NetworkSettings.Build(machine.Values, machine.Cores, machine.Clock, traits.Order, this, machine.Seed);
+        Bus = _network as BusNetwork;
         _headerBytes = (int)machine.Values.Get(HeaderSize);
         _lineBytes = machine.LineBytes;
         _receivers = new int[machine.Cores];
         _classes = [.. traits.VirtualNetworks, "memory"];
         Pool = new(machine.LineBytes);
         Interventions = new ArrivalTimes[machine.Cores];
-        for (int tile = 0; tile < machine.Cores; tile++) Interventions[tile] = new();
+        for (int tile = 0; tile < machine.Cores; tile++)
+            Interventions[tile] = traits.Snoops && tile > 0 ? Interventions[0] : new();
         for (int kind = 0; kind < traits.Messages.Count; kind++) Declare(kind, traits.Messages[kind]);
         for (OwnKind kind = OwnKind.MemoryRead; kind < OwnKind.Reminder; kind++) Declare((int)kind, new($"{kind}", _classes.Length - 1));
     }
 
     public MessagePool Pool { get; }
 
-    /// <summary>For each cache, when the interventions on their way to it will arrive.</summary>
+    /// <summary>The network, if it is a bus. Then homes and memory are all on its far side, and talk without it.</summary>
+    public BusNetwork? Bus { get; }
+
+    /// <summary>For each cache, when the interventions on their way to it will arrive. Snooping caches share one list.</summary>
     public ArrivalTimes[] Interventions { get; }
 
     public void Attach(Component controller, LineTable lines) => _tables[controller.Number] = lines;
@@ -63,6 +73,8 @@ internal sealed class Fabric : IPacketSink
     public MessageRole RoleOf(byte kind) => _traffic[kind].Role;
 
     public int ClassOf(byte kind) => _traffic[kind].Class;
+
+    public bool UpdatesWord(byte kind) => _traffic[kind].UpdatesWord;
 
     public string NameOf(byte kind) => _names[kind] ?? $"{(OwnKind)kind}";
 
@@ -72,7 +84,17 @@ internal sealed class Fabric : IPacketSink
     public void Send(int message, long departure)
     {
         ref Envelope envelope = ref Pool[message];
-        _network.Send(PacketOf(message, in envelope, receivers: 1), envelope.To.Tile, _events.Now, departure);
+        if (Bus is not null && envelope.Body.Kind >= (byte)OwnKind.MemoryRead)
+            _events.Schedule(departure, envelope.To.Number, envelope.From.Number, message);
+        else _network.Send(PacketOf(message, in envelope, receivers: 1), envelope.To.Tile, _events.Now, departure);
+    }
+
+    /// <summary>Counts a request that all nodes of a bus see, and gives its size.</summary>
+    public int CountBroadcast(byte kind, int dataBytes)
+    {
+        _traffic[kind].Messages++;
+        _traffic[kind].Bytes += _headerBytes + dataBytes;
+        return _headerBytes + dataBytes;
     }
 
     /// <summary>Sends copies of a message without data to a set of caches.</summary>
@@ -96,6 +118,7 @@ internal sealed class Fabric : IPacketSink
     void IPacketSink.Arrives(int tag, int node, long time)
     {
         if (Pool[tag].Copies != 0) tag = CopyFor(tag, node);
+        else if (Pool[tag].AlsoHome) CopyToHome(tag, time);
         ref Envelope envelope = ref Pool[tag];
         if (RoleOf(envelope.Body.Kind) == MessageRole.Intervention && envelope.To.Part == Part.Cache) Interventions[node].Add(time);
         _tables[envelope.To.Number]?.Expect(envelope.Line);
@@ -128,7 +151,7 @@ internal sealed class Fabric : IPacketSink
 
     private void Declare(int kind, MessageKind declared)
     {
-        _traffic[kind] = new() { Class = declared.VirtualNetwork, Role = declared.Role };
+        _traffic[kind] = new() { Class = declared.VirtualNetwork, Role = declared.Role, UpdatesWord = declared.UpdatesWord };
         _names[kind] = declared.Name;
     }
 
@@ -150,10 +173,20 @@ internal sealed class Fabric : IPacketSink
         return copy;
     }
 
+    private void CopyToHome(int flush, long time)
+    {
+        Envelope original = Pool[flush];
+        Component home = new(Part.Home, _addresses.HomeOf(original.Line));
+        int copy = Pool.Add(original.Line, original.Body, original.From, home);
+        Pool.Attach(copy, Pool.Data(flush));
+        _events.Schedule(time, home.Number, original.From.Number, copy);
+    }
+
     private struct Traffic
     {
         public long Messages, Bytes;
         public int Class;
         public MessageRole Role;
+        public bool UpdatesWord;
     }
 }

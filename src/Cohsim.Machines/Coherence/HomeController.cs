@@ -84,6 +84,16 @@ internal abstract class HomeController : Controller
         }
     }
 
+    /// <summary>Shows the home a request on the bus, which cannot wait.</summary>
+    public void Snoop(int request)
+    {
+        (int before, long line, byte kind) = (StalledMessages, Pool[request].Line, Pool[request].Body.Kind);
+        System.Record(in Pool[request]);
+        Receive(request);
+        if (StalledMessages > before)
+            throw System.ProtocolError($"{Self} stalls, which a bus does not allow, on {Fabric.NameOf(kind)}", line);
+    }
+
     /// <summary>Has another row than the one at hand settled before this event ends.</summary>
     public void LookAgainAt(int row)
     {
@@ -242,6 +252,7 @@ internal abstract class HomeController : Controller
     {
         if (!RecordOf(Row).Reading)
         {
+            if (System.Bus is { } bus && receivers.Count > 0) bus.Sent(Lines.LineOf(Row), receivers.Count);
             Fabric.Multicast(Pool.Add(Lines.LineOf(Row), body, Self, default), receivers, Departure);
             return;
         }

@@ -21,6 +21,9 @@ internal struct Envelope
     public short Copies;
 
     public bool HasData;
+
+    /// <summary>Whether the home takes a copy as it passes on the bus.</summary>
+    public bool AlsoHome;
 }
 
 /// <summary>The messages in flight and their data, named by small numbers and reused.</summary>

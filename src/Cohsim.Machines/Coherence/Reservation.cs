@@ -4,7 +4,8 @@ namespace Cohsim.Machines.Coherence;
 /// The word that a load-reserved marked. For a short while after, interventions for its line wait, so that the
 /// store-conditional succeeds however many cores compete. The wait is bounded, so it cannot deadlock.
 /// </summary>
-internal sealed class Reservation(Fabric fabric, Component cache, long holdTime)
+/// <remarks>A snoop cannot wait, so on a snooping bus it is the other caches' grants for the line that do.</remarks>
+internal sealed class Reservation(Fabric fabric, SnoopingBus? bus, Component cache, long holdTime)
 {
     private const long NoLine = -1;
 
@@ -12,6 +13,14 @@ internal sealed class Reservation(Fabric fabric, Component cache, long holdTime)
     private ulong _address;
     private long _heldUntil;
     private bool _awaited;
+    private bool _storeAwaitsBus;
+
+    public long Line => _line;
+
+    public int Tile => cache.Tile;
+
+    /// <summary>Whether the bus has this on its list of holds.</summary>
+    public bool IsListed { get; set; }
 
     public bool IsTaken => _line != NoLine;
 
@@ -24,8 +33,18 @@ internal sealed class Reservation(Fabric fabric, Component cache, long holdTime)
     public void Take(long line, ulong address, long now, bool hold)
     {
         if (hold || line != _line) (_heldUntil, _awaited) = (hold ? now + holdTime : 0, false);
-        (_line, _address) = (line, address);
+        (_line, _address, _storeAwaitsBus) = (line, address, false);
+        if (hold) bus?.Honour(this);
     }
+
+    /// <summary>The store-conditional needs the bus, and the hold lasts until it has had it.</summary>
+    public void AwaitBus()
+    {
+        _storeAwaitsBus = true;
+        bus?.Honour(this);
+    }
+
+    public bool HoldsBus(long now) => IsTaken && (_storeAwaitsBus || now < _heldUntil);
 
     /// <summary>Whether an intervention must wait. If so, the cache is reminded of it when the hold ends.</summary>
     public bool HoldsOff(long line, long now)
@@ -42,7 +61,7 @@ internal sealed class Reservation(Fabric fabric, Component cache, long holdTime)
         _line = NoLine;
     }
 
-    /// <summary>The cache may no longer write a line.</summary>
+    /// <summary>The cache may no longer write a line, or another has written it.</summary>
     public void Lose(long line)
     {
         if (line == _line) _line = NoLine;

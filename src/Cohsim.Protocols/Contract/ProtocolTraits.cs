@@ -16,6 +16,7 @@ public sealed record ProtocolTraits(IReadOnlyList<string> VirtualNetworks, IRead
     public bool Snoops { get; init; }
 
     /// <summary>Whether caches, and not only homes, send messages with the role <see cref="MessageRole.Intervention"/>.</summary>
+    /// <remarks>A broadcast does not count.</remarks>
     public bool CachesIntervene { get; init; }
 
     /// <summary>Whether a cache that may write has the only usable copy. If not, the protocol gives its own invariant.</summary>

@@ -2,6 +2,7 @@ using Cohsim.Engine;
 using Cohsim.Guest.Execution;
 using Cohsim.Machines;
 using Cohsim.Machines.Caches;
+using Cohsim.Tests.Support;
 
 namespace Cohsim.Tests.Machines;
 
@@ -15,15 +16,30 @@ public sealed class RandomAccessTests
         ["l1d.size=64B l1d.ways=1", "l1d.size=128B l1d.ways=2", "l1d.size=384B l1d.ways=3 l1d.replacement=plru"],
         ["l1i.size=64B l1i.ways=1", "l1i.size=256B l1i.ways=2 l1i.replacement=fifo"],
         ["l2.size=0", "l2.size=64B l2.ways=1", "l2.size=128B l2.ways=2 l2.replacement=random", "l2.size=4KB"],
+        ["cache.writeback_buffers=1 home.miss_buffers=1", ""],
+        ["home.placement=interleaved", "home.placement=round-robin", "home.placement=first-touch"],
+        ["network.jitter=0", "network.jitter=30", "network.jitter=400 memory.latency=5", "network.jitter=30 network.order=pair network.clock=700MHz"],
+    ];
+
+    private static readonly string[][] DirectoryChoices =
+    [
         ["l2.shared=true", "l2.shared=false"],
         ["l2.inclusive=true", "l2.inclusive=false"],
         ["directory.entries=0", "directory.entries=1 directory.ways=1", "directory.entries=4 directory.ways=2"],
         ["directory.sharers=full", "directory.sharers=limited directory.pointers=1", "directory.sharers=coarse directory.group=2"],
         ["directory.silent_evictions=true", "directory.silent_evictions=false"],
-        ["cache.writeback_buffers=1 home.miss_buffers=1", ""],
-        ["home.placement=interleaved", "home.placement=round-robin", "home.placement=first-touch"],
-        ["network.jitter=0", "network.jitter=30", "network.jitter=400 memory.latency=5", "network.jitter=30 network.order=pair network.clock=700MHz"],
-        ["network.topology=mesh", "network.topology=ring network.multicast=false", "network.topology=fixed"],
+        ["network.topology=mesh", "network.topology=ring network.multicast=false", "network.topology=fixed", "network.topology=bus"],
+    ];
+
+    private static readonly string[][] BusChoices =
+    [
+        ["l2.shared=true l2.inclusive=false", "l2.shared=false l2.inclusive=true", "l2.shared=false l2.inclusive=false"],
+        ["bus.mode=atomic", "bus.transactions=2", "bus.transactions=8", "bus.transactions=64"],
+        ["bus.arbitration=round-robin", "bus.arbitration=fifo"],
+        ["bus.request_latency=1", "bus.request_latency=4", "bus.request_latency=19 bus.request_occupancy=3"],
+        ["", "network.clock=0Hz", "network.clock=3100MHz network.link_width=4B"],
+        ["snoop.upgrades=true", "snoop.upgrades=false"],
+        ["snoop.silent_evictions=true", "snoop.silent_evictions=false"],
     ];
 
     private static readonly MemoryOperation[] Operations =
@@ -34,9 +50,13 @@ public sealed class RandomAccessTests
 
     public static TheoryData<string> Protocols => [.. Catalogue.Protocols.Select(protocol => protocol.Name)];
 
-    /// <summary>A machine with one pick from each row of the choices.</summary>
-    internal static string RandomMachine(Random random) =>
-        string.Join(' ', Choices.Select(row => row[random.Next(row.Length)])) + $" seed={random.Next()}";
+    /// <summary>A machine for a protocol, with one pick from each row of the choices that suit it.</summary>
+    internal static string RandomMachine(string protocol, Random random)
+    {
+        bool snoops = Catalogue.Protocols.Single(known => known.Name == protocol).Traits.Snoops;
+        IEnumerable<string> picks = Choices.Concat(snoops ? BusChoices : DirectoryChoices).Select(row => row[random.Next(row.Length)]);
+        return $"{Guests.MachineFor(protocol)} {string.Join(' ', picks)} seed={random.Next()}";
+    }
 
     /// <summary>Runs random accesses. The first word of each line is a counter that only atomic operations change.</summary>
     internal static void Fight(AccessRig rig, Random random, int accesses)
@@ -74,7 +94,7 @@ public sealed class RandomAccessTests
         for (int seed = 0; seed < machines; seed++)
         {
             Random random = new(seed);
-            string machine = $"protocol={protocol} {RandomMachine(random)}";
+            string machine = RandomMachine(protocol, random);
             Exception? failure = Record.Exception(() => Fight(new(machine, frames: 4), random, accesses: 5000));
             Assert.True(failure is null, $"seed {seed}, {machine}: {failure}");
         }
@@ -85,7 +105,7 @@ public sealed class RandomAccessTests
     public void Load_reserved_and_store_conditional_succeed_at_any_core_count(string protocol)
     {
         const int Cores = 1024;
-        AccessRig rig = new($"protocol={protocol} cores={Cores} l2.size=8KB");
+        AccessRig rig = new($"{Guests.MachineFor(protocol)} cores={Cores} l2.size=8KB");
         int[] tries = new int[Cores];
         rig.Pause = () => 15; // as long as the loop that RISC-V promises to make progress
         rig.Next = (core, access) =>

@@ -22,10 +22,21 @@ public sealed class LockstepTests
     public void A_workload_gives_the_same_statistics_however_it_is_stepped(string command, string machine) =>
         AssertExact(Guests.Workload(command), machine);
 
+    [Theory]
+    [InlineData("snoop-mesi", "fft -n 4096", "cores=4")]
+    [InlineData("snoop-msi", "radix -n 2048", "cores=3 bus.mode=atomic network.clock=333MHz l1d.size=1KB")]
+    [InlineData("snoop-moesi", "radix -n 4096", "cores=8 consistency=release l1d.size=1KB l2.size=2KB l2.shared=false")]
+    [InlineData("snoop-berkeley", "fft -n 1024", "cores=4 snoop.silent_evictions=false l1d.size=1KB bus.request_latency=30")]
+    [InlineData("snoop-dragon", "radix -n 4096", "cores=8")]
+    [InlineData("snoop-dragon", "fft -n 1024 -p 7", "cores=3 os.time_slice=5us consistency=processor")]
+    public void So_it_does_on_a_bus(string protocol, string command, string machine) =>
+        AssertExact(Guests.Workload(command), $"{Guests.MachineFor(protocol)} {machine}");
+
     [Fact]
     public void So_it_does_on_random_machines()
     {
-        for (int seed = 0; seed < 8; seed++) AssertExact(Guests.Workload("fft -n 64 -p 4"), RandomMachine(seed));
+        for (int seed = 0; seed < 2 * Catalogue.Protocols.Count; seed++)
+            AssertExact(Guests.Workload("fft -n 64 -p 4"), RandomMachine(seed));
     }
 
     internal static string RandomMachine(int seed)
@@ -33,7 +44,7 @@ public sealed class LockstepTests
         Random random = new(seed);
         string protocol = Catalogue.Protocols[seed % Catalogue.Protocols.Count].Name;
         string caches = random.Next(2) == 0 ? "" : "l1i.size=3KB l1i.ways=3 l1d.size=2KB l1d.ways=2";
-        return $"protocol={protocol} {RandomAccessTests.RandomMachine(random)} {caches} l1d.latency={random.Next(1, 4)} "
+        return $"{RandomAccessTests.RandomMachine(protocol, random)} {caches} l1d.latency={random.Next(1, 4)} "
             + $"os.quantum={random.Next(1, 3000)} os.time_slice=20us consistency={(Consistency)random.Next(4)} "
             + $"core.store_buffer={random.Next(1, 9)} cache.miss_buffers={random.Next(1, 5)}";
     }

@@ -48,8 +48,8 @@ public sealed class SharedProgramTests
             {
                 GuestProgram program = Load(name, dynamic, threads);
                 (int, string) expected = Guests.RunInQemu(Guests.Compile(PathOf(name), dynamic), [.. program.Arguments]);
-                Assert.All(Catalogue.Protocols, protocol =>
-                    Assert.Equal(expected, QemuComparisonTests.Outcome(Guests.Run(program, $"{machine} protocol={protocol.Name} run.check=true"))));
+                Assert.All(Catalogue.Protocols, protocol => Assert.Equal(expected, QemuComparisonTests.Outcome(
+                    Guests.Run(program, $"{Guests.MachineFor(protocol.Name)} {machine} run.check=true"))));
             }
         }
     }

@@ -25,6 +25,11 @@ internal static class Guests
             .Select(pair => pair.Split('=', 2))
             .Aggregate(new Settings(Catalogue.Settings), (settings, pair) => settings.With(pair[0], pair[1]));
 
+    /// <summary>Settings that choose a protocol and a machine that can run it. Others, such as cores or l2.size, may follow.</summary>
+    public static string MachineFor(string protocol) => Catalogue.Protocols.Single(known => known.Name == protocol).Traits.Snoops
+        ? $"protocol={protocol} network.topology=bus network.clock=1GHz l2.size=0 l2.inclusive=false"
+        : $"protocol={protocol}";
+
     /// <summary>Builds a C or C++ file, once for the whole test run. It needs the cross-compilers.</summary>
     /// <param name="source">A full path, or one under <c>tests/programs</c>.</param>
     /// <param name="dynamic">Whether to link dynamically.</param>

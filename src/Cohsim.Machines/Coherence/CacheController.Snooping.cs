@@ -1,0 +1,98 @@
+using Cohsim.Guest.Execution;
+using Cohsim.Machines.Caches;
+using Cohsim.Protocols;
+
+namespace Cohsim.Machines.Coherence;
+
+// The cache's side of a snooping bus.
+internal abstract partial class CacheController
+{
+    // The size of the access that the protocol completed last.
+    private int _completedBytes;
+
+    private SnoopingBus Bus
+    {
+        get
+        {
+            if (System.Bus is null) Fail("uses the bus, though the protocol does not declare that it snoops, on");
+            return System.Bus;
+        }
+    }
+
+    /// <summary>Shows the cache another's request, if it has the line.</summary>
+    public void Snoop(int request, long line)
+    {
+        int row = Lines.Find(line);
+        if (row == LineTable.None || FrameOf(row).Absent) return;
+        Pool[request].To = Self;
+        RunAtOnce(row, request);
+
+        // Anything that could end an access waits for an event of its own, when all have seen the request.
+        if (FrameOf(row).Stalled.Any || FrameOf(row).EvictionDue || HasBlockedAccess()) Fabric.Remind(Self, line, Events.Now);
+        else ForgetIfAbsent(row);
+    }
+
+    /// <summary>Gives the cache its grant, or the response to its request. <see cref="Settle(long)"/> must follow.</summary>
+    public void Observe(int message) => RunAtOnce(RowFor(Pool[message].Line), message);
+
+    /// <summary>Does what the cache's own turn on the bus has made possible.</summary>
+    public void Settle(long line) => SettleRow(RowFor(line));
+
+    private void RunAtOnce(int row, int message)
+    {
+        System.Record(in Pool[message]);
+        if (!RunRule(row, message)) Fail("stalls, which a bus does not allow, on");
+    }
+
+    private bool HasBlockedAccess()
+    {
+        for (int index = 0; index < _openCount; index++)
+        {
+            if (_open[index].Phase != AccessPhase.Asked) return true;
+        }
+
+        return false;
+    }
+
+    private void RequestBus(Message grant)
+    {
+        SnoopingBus bus = Bus;
+        long line = Lines.LineOf(Row);
+        ref Frame frame = ref FrameOf(Row);
+        if (_evicting && frame.Dirty) Counters.Writebacks++;
+
+        // Where a write leaves the line shared, both halves of a reserved sequence need the bus. The second keeps its
+        // hold meanwhile; a new first gives it up, or a loop of load-reserveds would starve the other caches.
+        if (frame.Asked && _reservation.Line == line)
+        {
+            MemoryOperation operation = AskedFor(Row).Operation;
+            if (operation == MemoryOperation.StoreConditional) _reservation.AwaitBus();
+            else if (operation == MemoryOperation.LoadReserved) _reservation.Lose(line);
+        }
+
+        Component home = new(Part.Home, System.Addresses.HomeOf(line));
+        bus.Request(Pool.Add(line, grant with { Sender = NodeId.Home }, home, Self), Events.Now + _delay);
+    }
+
+    private void Broadcast(Message request, Message response, bool withData)
+    {
+        if (!Bus.MayBroadcast) Fail("broadcasts without having the bus, on");
+        int message = Pool.Add(Lines.LineOf(Row), request with { Sender = _id }, Self, Self);
+        if (withData) Pool.Attach(message, Lines.Data(Row));
+        Bus.Broadcast(message, response, _completedBytes);
+    }
+
+    private void Signal(short lines)
+    {
+        if (!Bus.IsSnooping) Fail("signals while there is no request to snoop, on");
+        Bus.Signal(lines);
+    }
+
+    private void Flush(NodeId receiver, Message body)
+    {
+        if (receiver.IsHome) Fail("flushes to the home alone, which is for SendData to do, on");
+        Bus.Sent(Lines.LineOf(Row), 1);
+        FrameOf(Row).Dirty = false;
+        Send(receiver, body, withData: true, alsoHome: true);
+    }
+}

@@ -1,0 +1,274 @@
+using Cohsim.Engine;
+using Cohsim.Networks.Buses;
+using Cohsim.Protocols;
+
+namespace Cohsim.Machines.Coherence;
+
+/// <summary>
+/// Runs the transactions of a snooping protocol. A request wins the bus, and a fixed latency later comes its instant, in
+/// which the requester, the other caches and the home all act. That latency is what lets cores run ahead.
+/// </summary>
+/// <remarks>
+/// A core may run ahead within any event that ends its access, by what the event queue then holds. So the bus always
+/// schedules its next arbitration before it lets a cache finish an access.
+/// </remarks>
+internal sealed class SnoopingBus : IGrantFilter
+{
+    private const int WordBytes = 8;
+
+    // The payload of an arbitration; that of any other event is a message. Arbitration comes last in its instant.
+    private const int Arbitration = MessagePool.None;
+    private const int StepSource = 0, ArbitrationSource = 1;
+
+    private static readonly Component Self = new(Part.Bus, 0);
+
+    private static readonly Statistic
+        Transactions = new("transactions", "transactions", "Requests broadcast; network.kinds has them by kind."),
+        CacheToCache = new("cacheToCache", "lines", "Lines that one cache sent to another."),
+        Updates = new("updates", "transactions", "Broadcasts that wrote into other caches' copies, if there were any."),
+        Updated = new("copiesUpdated", "lines", "Copies that took such a write.");
+
+    private readonly MemorySystem _system;
+    private readonly EventQueue _events;
+    private readonly Fabric _fabric;
+    private readonly MessagePool _pool;
+    private readonly BusNetwork _wires;
+    private readonly BusArbiter _arbiter;
+    private readonly LinesInFlight _inFlight = new();
+    private readonly List<Reservation> _holds = [];
+    private long _wakeAt = EventQueue.Never;
+    private bool _metHold;
+
+    // Of the instant at hand.
+    private Phase _phase;
+    private int _request;
+    private Message _response;
+    private int _dataBytes;
+    private short _signals;
+
+    private long _transactions, _cacheToCache, _updates, _updated;
+
+    public SnoopingBus(MemorySystem system, BusNetwork wires)
+    {
+        (_system, _events, _fabric, _pool, _wires) = (system, system.Events, system.Fabric, system.Fabric.Pool, wires);
+        _arbiter = new(BusSettings.From(system.Machine.Values, wires.Clock), system.Machine.Cores, wires.Clock, system.Clock);
+    }
+
+    private enum Phase
+    {
+        None,
+        Granted,
+        Broadcast,
+        Snooping,
+    }
+
+    /// <summary>The least time from any event until a snoop that has not been announced.</summary>
+    public long Lookahead => _arbiter.Latency;
+
+    /// <summary>Whether the rule at hand is for a grant, and has not used it.</summary>
+    public bool MayBroadcast => _phase == Phase.Granted;
+
+    public bool IsSnooping => _phase == Phase.Snooping;
+
+    // Every cache snoops, so all share one list of the interventions to come.
+    private ArrivalTimes Announced => _fabric.Interventions[0];
+
+    /// <summary>Keeps a message for its cache until the bus is granted.</summary>
+    public void Request(int grant, long ready)
+    {
+        _arbiter.Request(new(_pool[grant].To.Tile, _pool[grant].Line, grant, ready));
+        Wake(ready);
+    }
+
+    /// <param name="request">For the other caches and the home, once the rule at hand has returned.</param>
+    /// <param name="response">For the requester.</param>
+    /// <param name="bytesWritten">The size of the requester's latest write, which is all that an update carries.</param>
+    public void Broadcast(int request, Message response, int bytesWritten)
+    {
+        (_phase, _request, _response) = (Phase.Broadcast, request, response);
+        bool update = _pool[request].HasData && _fabric.UpdatesWord(_pool[request].Body.Kind);
+        _dataBytes = update ? Math.Max(WordBytes, bytesWritten) : _pool[request].HasData ? _system.Machine.LineBytes : 0;
+        if (update) _updates++;
+    }
+
+    public void Signal(short lines) => _signals |= lines;
+
+    public void CountCacheToCache() => _cacheToCache++;
+
+    public void CountUpdatedCopy() => _updated++;
+
+    /// <summary>Notes messages of the protocol that have been made, and so keep their line's transaction open.</summary>
+    public void Sent(long line, int messages) => _inFlight.Add(line, messages);
+
+    /// <summary>Lets a reservation put off other caches' grants for its line, for as long as it says.</summary>
+    public void Honour(Reservation reservation)
+    {
+        if (!reservation.IsListed) _holds.Add(reservation);
+        reservation.IsListed = true;
+    }
+
+    /// <summary>Whether any cache waits for the bus, or has it, for a line.</summary>
+    public bool IsWanted(long line)
+    {
+        foreach (ref readonly BusRequest request in _arbiter.Waiting)
+        {
+            if (request.Subject == line) return true;
+        }
+
+        return _inFlight.Of(line) > 0;
+    }
+
+    /// <summary>Runs one of the bus's own events, or the arrival of a message.</summary>
+    public void Deliver(Component receiver, int message)
+    {
+        if (receiver.Part == Part.Bus && message == Arbitration)
+        {
+            Arbitrate();
+            return;
+        }
+
+        long line = _pool[message].Line;
+        if (receiver.Part != Part.Bus)
+        {
+            bool counted = _pool[message].Body.Kind < (byte)OwnKind.MemoryRead;
+            if (counted && _inFlight.Of(line) == 1) WakeForWaiters();
+            _system.Hand(receiver, message);
+            if (counted) Arrived(line);
+        }
+        else if (_pool[message].To == Self)
+        {
+            _pool.Free(message); // a broadcast's data has left the wires
+            Arrived(line);
+        }
+        else
+        {
+            RunInstant(message, line);
+        }
+    }
+
+    public void Report(StatGroup stats, long now)
+    {
+        _arbiter.Report(stats, now);
+        stats.Add(Transactions, _transactions);
+        stats.Add(CacheToCache, _cacheToCache);
+        stats.Add(Updates, _updates);
+        stats.Add(Updated, _updated);
+    }
+
+    bool IGrantFilter.Allows(int node, long subject)
+    {
+        if (_inFlight.Of(subject) > 0) return false;
+        bool held = false;
+        foreach (Reservation hold in _holds)
+        {
+            if (hold.Line != subject) continue;
+            if (hold.Tile == node) return true;
+            held = true;
+        }
+
+        _metHold |= held;
+        return !held;
+    }
+
+    private void Wake(long from)
+    {
+        long time = _arbiter.Chance(from);
+        if (time >= _wakeAt) return;
+        _wakeAt = time;
+        _events.Schedule(time, Self.Number, ArbitrationSource, Arbitration);
+    }
+
+    private void WakeForWaiters()
+    {
+        if (!_arbiter.Waiting.IsEmpty) Wake(_events.Now);
+    }
+
+    private void Arbitrate()
+    {
+        long now = _events.Now;
+        if (now != _wakeAt) return; // an earlier one took its place
+        (_wakeAt, _metHold) = (EventQueue.Never, false);
+        ForgetEndedHolds(now);
+        bool granted = _arbiter.TryGrant(now, this, out BusRequest winner);
+        if (granted)
+        {
+            _inFlight.Grant(winner.Subject);
+            Announced.Add(now + _arbiter.Latency);
+            _events.Schedule(now + _arbiter.Latency, Self.Number, StepSource, winner.Tag);
+        }
+
+        // The end of a transaction wakes the bus. The end of a hold does not, so the bus looks in every cycle of one.
+        if (_arbiter.IsFull || _arbiter.Waiting.IsEmpty) return;
+        long next = granted || _metHold ? now + 1 : _arbiter.NextReady(now);
+        if (next != EventQueue.Never) Wake(next);
+    }
+
+    private void ForgetEndedHolds(long now)
+    {
+        for (int index = _holds.Count - 1; index >= 0; index--)
+        {
+            if (_holds[index].HoldsBus(now)) continue;
+            _holds[index].IsListed = false;
+            _holds[index] = _holds[^1];
+            _holds.RemoveAt(_holds.Count - 1);
+        }
+    }
+
+    private void RunInstant(int grant, long line)
+    {
+        Announced.RemoveEarliest();
+        CacheController requester = _system.Caches[_pool[grant].To.Tile];
+        if (_inFlight.Of(line) > 1)
+        {
+            // A message was sent without the bus since the grant, which therefore may not be given.
+            Request(grant, _events.Now);
+            _inFlight.Revoke(line);
+            _arbiter.Close(_events.Now);
+            return;
+        }
+
+        (_phase, _signals) = (Phase.Granted, 0);
+        requester.Observe(grant);
+        if (_phase == Phase.Broadcast)
+        {
+            Snoop(requester, line);
+            _pool[grant].Body = _response with { Sender = NodeId.Home, Count = _signals };
+            requester.Observe(grant);
+        }
+
+        _phase = Phase.None;
+        _pool.Free(grant);
+        Arrived(line);
+        requester.Settle(line);
+    }
+
+    private void Snoop(CacheController requester, long line)
+    {
+        _transactions++;
+        int bytes = _fabric.CountBroadcast(_pool[_request].Body.Kind, _dataBytes);
+        if (_dataBytes > 0)
+        {
+            _inFlight.Add(line, 1);
+            _events.Schedule(_wires.Occupy(bytes, _events.Now), Self.Number, StepSource, _pool.Add(line, default, Self, Self));
+        }
+
+        _phase = Phase.Snooping;
+        foreach (CacheController cache in _system.Caches)
+        {
+            if (cache != requester) cache.Snoop(_request, line);
+        }
+
+        _phase = Phase.None;
+        HomeController home = _system.HomeOf(line);
+        ref Envelope envelope = ref _pool[_request];
+        (envelope.To, envelope.Body) = (home.Self, envelope.Body with { Count = _signals });
+        home.Snoop(_request);
+    }
+
+    private void Arrived(long line)
+    {
+        if (!_inFlight.Remove(line, out bool granted)) return;
+        if (granted) _arbiter.Close(_events.Now);
+        WakeForWaiters();
+    }
+}
