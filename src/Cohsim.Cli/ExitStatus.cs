@@ -4,6 +4,7 @@ namespace Cohsim.Cli;
 internal static class ExitStatus
 {
     public const int Success = 0;
+    public const int Violation = 1;
     public const int BadInput = 64;
     public const int CouldNotFinish = 70;
 

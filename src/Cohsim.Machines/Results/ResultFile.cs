@@ -7,10 +7,14 @@ namespace Cohsim.Machines;
 internal static class ResultFile
 {
     /// <exception cref="SimulationException">The write failed; the message says where the result is instead.</exception>
-    public static void Save(OutputFile file, GuestProgram program, RunResult result)
+    public static void Save(OutputFile file, GuestProgram program, RunResult result) =>
+        Save(file, json => ResultJson.Write(json, program, result));
+
+    /// <inheritdoc cref="Save(OutputFile, GuestProgram, RunResult)"/>
+    public static void Save(OutputFile file, Action<Stream> write)
     {
         var json = new MemoryStream();
-        ResultJson.Write(json, program, result);
+        write(json);
         ReadOnlySpan<byte> contents = json.GetBuffer().AsSpan(0, (int)json.Length);
         try
         {

@@ -13,20 +13,9 @@ public static class ResultJson
 
     public static string CohsimVersion => typeof(ResultJson).Assembly.GetName().Version!.ToString(3);
 
-    public static void Write(Stream stream, GuestProgram program, RunResult result)
-    {
-        var options = new JsonWriterOptions
+    public static void Write(Stream stream, GuestProgram program, RunResult result) =>
+        Write(stream, "run", result.Settings, result.HostSeconds, json =>
         {
-            Indented = true,
-            NewLine = "\n",
-            Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
-        };
-        using (var json = new Utf8JsonWriter(stream, options))
-        {
-            json.WriteStartObject();
-            json.WriteNumber("formatVersion", FormatVersion);
-            json.WriteString("cohsimVersion", CohsimVersion);
-            json.WriteString("command", "run");
             json.WriteString("program", program.Name);
             WriteList(json, "arguments", program.Arguments);
             WriteList(json, "environment", program.Environment);
@@ -42,13 +31,32 @@ public static class ResultJson
             json.WriteNumber("instructions", result.TotalInstructions);
             json.WriteEndObject();
 
-            json.WritePropertyName("settings");
-            WriteSettings(json, result.Settings);
             json.WritePropertyName("stats");
             StatisticsJson.Write(json, result.Stats);
+        });
+
+    /// <summary>What every command's result has, around the command's own fields.</summary>
+    internal static void Write(
+        Stream stream, string command, Settings settings, double hostSeconds, Action<Utf8JsonWriter> writeFields)
+    {
+        var options = new JsonWriterOptions
+        {
+            Indented = true,
+            NewLine = "\n",
+            Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        };
+        using (var json = new Utf8JsonWriter(stream, options))
+        {
+            json.WriteStartObject();
+            json.WriteNumber("formatVersion", FormatVersion);
+            json.WriteString("cohsimVersion", CohsimVersion);
+            json.WriteString("command", command);
+            json.WritePropertyName("settings");
+            WriteSettings(json, settings);
+            writeFields(json);
 
             json.WriteStartObject("host");
-            json.WriteNumber("seconds", Math.Round(result.HostSeconds, 6));
+            json.WriteNumber("seconds", Math.Round(hostSeconds, 6));
             json.WriteEndObject();
             json.WriteEndObject();
         }
@@ -56,7 +64,7 @@ public static class ResultJson
         stream.WriteByte((byte)'\n');
     }
 
-    private static void WriteList(Utf8JsonWriter json, string name, IEnumerable<string> texts)
+    internal static void WriteList(Utf8JsonWriter json, string name, IEnumerable<string> texts)
     {
         json.WriteStartArray(name);
         foreach (string text in texts) json.WriteStringValue(text);
