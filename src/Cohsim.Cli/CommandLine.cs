@@ -3,6 +3,7 @@ using System.CommandLine.Help;
 using System.CommandLine.Parsing;
 using Cohsim.Engine;
 using Cohsim.Machines;
+using Cohsim.Machines.Plugins;
 
 namespace Cohsim.Cli;
 
@@ -27,6 +28,10 @@ internal static class CommandLine
         catch (OutOfMemoryException)
         {
             streams.Say("the host is out of memory; use fewer cores or smaller caches, or lower run.max_memory");
+        }
+        catch (Exception problem) when (Blame.Trace(problem) is { } blame)
+        {
+            streams.Say(blame);
         }
         catch (Exception problem)
         {

@@ -31,7 +31,7 @@ internal sealed class ListCommand : Command
         Settings settings = _machine.Load(arguments).Settings;
         return Spelling.Fold(kind) switch
         {
-            "protocols" => Listing.OfProtocols(),
+            "protocols" => Listing.OfProtocols(settings),
             "machines" => Listing.OfMachines(),
             "workloads" => Listing.OfWorkloads(),
             "settings" => Listing.OfSettings(settings),

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Cohsim.Machines;
+using Cohsim.Machines.Plugins;
 
 namespace Cohsim.Cli;
 
@@ -18,13 +19,21 @@ internal sealed class MachineOptions
         Description = "Change a setting; repeatable. See 'cohsim list settings'",
     };
 
+    private readonly Option<string[]> _plugins = new("--plugin")
+    {
+        HelpName = "FILE.dll",
+        Description = "Load the protocols of your own assembly; repeatable",
+    };
+
     public MachineOptions(Command command)
     {
         command.Options.Add(_machine);
         command.Options.Add(_set);
+        command.Options.Add(_plugins);
     }
 
-    public MachineFile Load(ParseResult arguments) => MachineFile.Load(Name(arguments), arguments.GetValue(_set) ?? []);
+    public MachineFile Load(ParseResult arguments) =>
+        MachineFile.Load(Plugin.LoadAll(arguments.GetValue(_plugins) ?? []), Name(arguments), arguments.GetValue(_set) ?? []);
 
     public string Name(ParseResult arguments) => arguments.GetValue(_machine) ?? Presets.Default;
 }

@@ -68,8 +68,7 @@ internal sealed class RunCommand : Command
         var file = ProgramFile.Load(arguments.GetRequiredValue(_program), _streams.Say);
         GuestProgram program = WithSurroundings(file.Program, arguments);
 
-        List<(string Path, string Role)> inUse = [];
-        foreach (string path in machine.Paths) inUse.Add((path, "machine file"));
+        List<(string Path, string Role)> inUse = [.. machine.Inputs];
         if (file.Path is not null) inUse.Add((file.Path, "program"));
         using OutputFile? json = Prepare(_json, arguments, inUse);
         if (json is not null) inUse.Add((json.Name, "result"));

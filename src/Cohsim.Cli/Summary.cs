@@ -34,7 +34,7 @@ internal sealed class Summary
     private void Heading(string program, string machine, RunResult result)
     {
         int cores = result.Settings.Get(MachineSettings.CoresSetting);
-        string protocol = result.Settings.Get(MachineSettings.ProtocolSetting);
+        string protocol = result.Settings.Text(MachineSettings.ProtocolSetting);
         string ending = result.Outcome switch
         {
             RunOutcome.Exited => Paint($"exit status {result.ExitStatus}", result.ExitStatus == 0 ? "32" : "33"),

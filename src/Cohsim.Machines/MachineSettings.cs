@@ -15,8 +15,8 @@ internal sealed class MachineSettings
 
     public static readonly Setting<long> LineSetting = Setting.Size("line", "64B", "16B", "4KB", "Size of a cache line; a power of two.");
 
-    public static readonly Setting<string> ProtocolSetting = Setting.Name(
-        "protocol", "dir-mesi", [.. ProtocolCatalogue.All.Select(protocol => protocol.Name)], "The coherence protocol.");
+    public static readonly Setting<Protocol> ProtocolSetting = Setting.OneOf(
+        "protocol", "dir-mesi", ProtocolCatalogue.All, protocol => protocol.Name, "The coherence protocol.");
 
     public static readonly Setting<Consistency> ConsistencySetting = Setting.Choice(
         "consistency", Consistency.Sc, "The memory model: which accesses may pass a core's buffered stores.");
@@ -38,8 +38,7 @@ internal sealed class MachineSettings
         Clock = Clock.FromHertz(Hertz);
         Seed = settings.Get(SeedSetting);
         Model = new(settings.Get(ConsistencySetting), LineShift);
-        string protocol = settings.Get(ProtocolSetting);
-        Protocol = ProtocolCatalogue.All.First(known => known.Name == protocol);
+        Protocol = settings.Get(ProtocolSetting);
     }
 
     public static IReadOnlyList<Setting> All => [CoresSetting, ProtocolSetting, ConsistencySetting, Frequency, LineSetting, SeedSetting];

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using Cohsim.Engine;
 using Cohsim.Guest;
+using Cohsim.Machines.Plugins;
 
 namespace Cohsim.Machines;
 
@@ -20,6 +21,7 @@ public static class Simulation
         long start = Stopwatch.GetTimestamp();
         using Machine machine = new(settings, program, options);
         foreach (string unread in settings.Values.Unread()) machine.Notice(unread);
+        if (Plugin.Unused(settings.Values) is { } unused) machine.Notice(unused);
         return machine.Run() with { HostSeconds = Stopwatch.GetElapsedTime(start).TotalSeconds };
     }
 }

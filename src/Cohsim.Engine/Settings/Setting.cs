@@ -29,6 +29,9 @@ public abstract class Setting
 
     internal abstract object? DefaultValue { get; }
 
+    /// <summary>The declared setting that this one stands in for, in a catalogue that offers more choices.</summary>
+    internal Setting? Widens { get; private init; }
+
     /// <summary>A whole number of things.</summary>
     public static Setting<int> Count(string key, int @default, int min, int max, string meaning) =>
         new(key, "", meaning, @default, () => $"{min} to {max}",
@@ -99,6 +102,17 @@ public abstract class Setting
 
     public override string ToString() => Key;
 
+    /// <summary>One of a list of things, chosen by name.</summary>
+    internal static Setting<T> OneOf<T>(
+        string key, string @default, IReadOnlyList<T> choices, Func<T, string> nameOf, string meaning, Setting<T>? widens = null)
+    {
+        string[] names = [.. choices.Select(nameOf)];
+        return new(key, "", meaning, Parse(@default), () => string.Join(", ", names), Parse, nameOf)
+        { Choices = choices, Widens = widens };
+
+        T Parse(string text) => choices[IndexOfName(text, names)];
+    }
+
     /// <exception cref="FormatException">Its message says what is wrong with the text and what to write.</exception>
     internal abstract object? Parse(string text);
 
@@ -152,6 +166,9 @@ public sealed class Setting<T> : Setting
 
     /// <summary>A duration's bounds, which a time can be held to only once its clock is known.</summary>
     internal (int Min, int Max) CycleRange { get; init; }
+
+    /// <summary>The values allowed, for a setting made by <see cref="Setting.OneOf"/>.</summary>
+    internal IReadOnlyList<T> Choices { get; init; } = [];
 
     internal override object? Parse(string text) => _parse(text);
 

@@ -123,7 +123,7 @@ public sealed class Settings
 
     private int PositionOf(Setting setting)
     {
-        int position = _catalogue.IndexOf(setting);
+        int position = _catalogue.FindIndex(known => known == setting || known.Widens == setting);
         return position >= 0
             ? position
             : throw new InvalidOperationException($"The setting '{setting.Key}' is missing from the catalogue.");

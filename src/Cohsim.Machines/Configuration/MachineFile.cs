@@ -1,4 +1,5 @@
 using Cohsim.Engine;
+using Cohsim.Machines.Plugins;
 
 namespace Cohsim.Machines;
 
@@ -6,7 +7,7 @@ namespace Cohsim.Machines;
 public sealed class MachineFile
 {
     internal const string SummaryKey = "summary";
-    private const string ExtendsKey = "extends";
+    internal const string ExtendsKey = "extends";
 
     /// <summary>A result of 1,024 cores is far larger than any file that a person writes.</summary>
     private const int MostResultBytes = 64 << 20;
@@ -32,11 +33,20 @@ public sealed class MachineFile
     /// <summary>The files that were read: the machine's own, then each that it extends.</summary>
     public IReadOnlyList<string> Paths => _paths;
 
+    /// <summary>Every file that the machine came from, and what it is, so that no output overwrites one.</summary>
+    internal IEnumerable<(string Path, string Role)> Inputs =>
+        [.. _paths.Select(path => (path, "machine file")), .. Catalogue.PluginsOf(Settings).Select(one => (one.Path, "plug-in"))];
+
     /// <param name="machine">A preset's name, or the path of a machine file or of a result.</param>
     /// <param name="assignments">Changes to it, each <c>KEY=VALUE</c>; a later one replaces an earlier.</param>
     /// <exception cref="InputException">The machine cannot be found or read, or a setting is wrong.</exception>
     public static MachineFile Load(string machine = Presets.Default, params IEnumerable<string> assignments) =>
-        new(new Settings(Catalogue.Settings), machine, assignments);
+        Load([], machine, assignments);
+
+    /// <summary>Loads a machine that may use the protocols and the settings of some plug-ins.</summary>
+    /// <exception cref="InputException">The machine cannot be found or read, a setting is wrong, or plug-ins clash.</exception>
+    public static MachineFile Load(IReadOnlyList<Plugin> plugins, string machine, params IEnumerable<string> assignments) =>
+        new(new Settings(Catalogue.SettingsWith(plugins)), machine, assignments);
 
     private static bool Is(Assignment assignment, string key) => Spelling.Fold(assignment.Key) == key;
 
@@ -64,7 +74,8 @@ public sealed class MachineFile
         }
 
         // No TOML document starts with a brace.
-        if (text.AsSpan().TrimStart() is ['{', ..]) return Apply(ResultAssignments.Read(text, path), folder).AsPreset();
+        if (text.AsSpan().TrimStart() is ['{', ..])
+            return Apply(ResultAssignments.Read(text, path, Catalogue.ProtocolsOf(_defaults)), folder).AsPreset();
         if (text.Length > MostTomlCharacters)
         {
             throw new InputException(

@@ -1,12 +1,13 @@
 using System.Text.Json;
 using Cohsim.Engine;
+using Cohsim.Protocols;
 
 namespace Cohsim.Machines;
 
 /// <summary>The settings recorded in a result file, so that it can be run again.</summary>
 internal static class ResultAssignments
 {
-    public static List<Assignment> Read(string text, string file)
+    public static List<Assignment> Read(string text, string file, IReadOnlyList<Protocol> protocols)
     {
         try
         {
@@ -23,6 +24,7 @@ internal static class ResultAssignments
                     + $"{ResultJson.FormatVersion}; run it with the version that wrote it");
             }
 
+            RequirePlugins(root, file, protocols);
             return [.. Flatten(settings, "", file)];
         }
         catch (JsonException problem)
@@ -36,6 +38,23 @@ internal static class ResultAssignments
             throw new InputException($"{file}: a string in the JSON is not Unicode; give a result written by --json", problem);
         }
     }
+
+    // A plug-in is code, so only the command line may ask for one.
+    private static void RequirePlugins(JsonElement root, string file, IReadOnlyList<Protocol> known)
+    {
+        foreach (JsonElement plugin in Items(root, "plugins"))
+        {
+            if (Items(plugin, "protocols").All(name => known.Any(protocol => protocol.Name == name.ToString()))) continue;
+            string name = plugin.TryGetProperty("file", out JsonElement given) ? given.ToString() : "";
+            throw new InputException($"{file} was made with the plug-in {Spelling.Quote(name)}; give it again with --plugin");
+        }
+    }
+
+    private static JsonElement[] Items(JsonElement parent, string name) =>
+        parent.ValueKind == JsonValueKind.Object && parent.TryGetProperty(name, out JsonElement list)
+            && list.ValueKind == JsonValueKind.Array
+            ? [.. list.EnumerateArray()]
+            : [];
 
     private static IEnumerable<Assignment> Flatten(JsonElement table, string prefix, string file) =>
         table.EnumerateObject().SelectMany(member => member.Value.ValueKind switch

@@ -5,8 +5,9 @@ namespace Cohsim.Machines;
 /// <summary>A table of what Cohsim knows by name, drawn from the declarations. The name is the first column.</summary>
 internal sealed record Listing(string[] Columns, IReadOnlyList<string[]> Rows)
 {
-    public static Listing OfProtocols() =>
-        new(["Protocol", "Summary"], [.. Catalogue.Protocols.Select(protocol => new[] { protocol.Name, protocol.Summary })]);
+    public static Listing OfProtocols(Settings settings) => new(
+        ["Protocol", "Summary"],
+        [.. Catalogue.ProtocolsOf(settings).Select(protocol => new[] { protocol.Name, protocol.Summary })]);
 
     public static Listing OfMachines() =>
         new(["Machine", "Summary"], [.. Presets.Names.Select(name => new[] { name, Presets.Summary(name) })]);

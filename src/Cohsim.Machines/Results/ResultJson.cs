@@ -2,6 +2,7 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using Cohsim.Engine;
 using Cohsim.Guest;
+using Cohsim.Machines.Plugins;
 
 namespace Cohsim.Machines;
 
@@ -71,7 +72,10 @@ public static class ResultJson
         json.WriteEndArray();
     }
 
-    /// <summary>Sizes, frequencies and cycles are plain numbers, so that scripts need not parse units.</summary>
+    /// <summary>
+    /// The value of <c>settings</c>, and after it the field <c>plugins</c>, without which they may mean nothing. Sizes,
+    /// frequencies and cycles are plain numbers, so that scripts need not parse units.
+    /// </summary>
     private static void WriteSettings(Utf8JsonWriter json, Settings settings)
     {
         json.WriteStartObject();
@@ -90,5 +94,21 @@ public static class ResultJson
         }
 
         json.WriteEndObject();
+        WritePlugins(json, settings);
+    }
+
+    private static void WritePlugins(Utf8JsonWriter json, Settings settings)
+    {
+        json.WriteStartArray("plugins");
+        foreach (Plugin plugin in Catalogue.PluginsOf(settings))
+        {
+            json.WriteStartObject();
+            json.WriteString("file", plugin.Name);
+            json.WriteString("sha256", plugin.Sha256);
+            WriteList(json, "protocols", plugin.Protocols.Select(protocol => protocol.Name));
+            json.WriteEndObject();
+        }
+
+        json.WriteEndArray();
     }
 }

@@ -22,5 +22,7 @@ public readonly record struct Message
 
     /// <typeparam name="TKind">An enum of one byte.</typeparam>
     public static Message Of<TKind>(TKind kind)
-        where TKind : unmanaged, Enum => new() { Kind = Unsafe.BitCast<TKind, byte>(kind) };
+        where TKind : unmanaged, Enum => Unsafe.SizeOf<TKind>() == 1
+            ? new() { Kind = Unsafe.BitCast<TKind, byte>(kind) }
+            : throw new ArgumentException($"A kind of message takes one byte; declare 'enum {typeof(TKind).Name} : byte'.");
 }

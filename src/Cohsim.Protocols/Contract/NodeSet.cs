@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace Cohsim.Protocols;
 
@@ -24,15 +25,16 @@ public readonly ref struct NodeSet
         }
     }
 
-    public bool Contains(NodeId node) => (_words[node.Index >> 6] & (1UL << node.Index)) != 0;
+    public bool Contains(NodeId node) => (WordOf(node) & (1UL << node.Index)) != 0;
 
-    public void Add(NodeId node) => _words[node.Index >> 6] |= 1UL << node.Index;
+    public void Add(NodeId node) => WordOf(node) |= 1UL << node.Index;
 
-    public void Remove(NodeId node) => _words[node.Index >> 6] &= ~(1UL << node.Index);
+    public void Remove(NodeId node) => WordOf(node) &= ~(1UL << node.Index);
 
     /// <summary>Adds all that share a group with a node, where each group is <paramref name="size"/> consecutive caches.</summary>
     public void AddGroupOf(NodeId node, int size)
     {
+        if (node.IsHome) throw NotACache();
         int first = node.Index / size * size;
         for (int index = first; index < Math.Min(first + size, _nodes); index++) Add(new(index));
     }
@@ -61,5 +63,17 @@ public readonly ref struct NodeSet
         }
 
         return indices[..count];
+    }
+
+    private static ArgumentException NotACache() => new("A NodeSet holds only caches, and was given the home.");
+
+    // This test takes the place of the span's own.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ref ulong WordOf(NodeId node)
+    {
+        Span<ulong> words = _words;
+        int at = node.Index >> 6;
+        if ((uint)at >= (uint)words.Length) throw NotACache();
+        return ref words[at];
     }
 }

@@ -1,0 +1,84 @@
+using Cohsim.Engine;
+using Cohsim.Machines.Coherence;
+using Cohsim.Protocols;
+
+namespace Cohsim.Machines.Plugins;
+
+/// <summary>Finds what no host could honour in a protocol's name, traits and settings.</summary>
+internal static class Declarations
+{
+    /// <summary>A byte has a bit for each, and the machine keeps one for memory's messages.</summary>
+    public const int MostVirtualNetworks = 7;
+
+    /// <summary>The machine numbers its own kinds down from 255.</summary>
+    public static int MostKinds => (int)Enum.GetValues<OwnKind>().Min();
+
+    /// <summary>Each fault with its cure, to follow the protocol's name. Only the first is safe to ask for.</summary>
+    public static IEnumerable<string> Faults(
+        string? name, string? summary, ProtocolTraits? traits, IEnumerable<Setting?>? settings)
+    {
+        if (!IsName(name)) yield return $"has the Name {Spelling.Quote(name ?? "")}; use letters, digits, '-', '_' and '.'";
+        if (!IsLine(summary)) yield return "has no Summary of one line; give it one";
+        if (traits?.VirtualNetworks is null || traits.Messages is null) yield return "has null in its Traits; fill them in";
+        if (settings is null) yield return "has null for its Settings; return [] if there are none";
+        foreach (string fault in Faults(traits!).Concat(settings!.SelectMany(Faults))) yield return fault;
+    }
+
+    private static IEnumerable<string> Faults(ProtocolTraits traits)
+    {
+        int networks = traits.VirtualNetworks.Count;
+        if (networks is 0 or > MostVirtualNetworks)
+            yield return $"declares {networks} virtual networks; it may have 1 to {MostVirtualNetworks}";
+        if (traits.Messages.Count == 0 || traits.Messages.Count > MostKinds)
+            yield return $"declares {traits.Messages.Count} kinds of message; it may have 1 to {MostKinds}";
+        if (!Enum.IsDefined(traits.Order)) yield return $"declares the order {traits.Order}; use a member of MessageOrder";
+        foreach (string fault in Faults("virtual network", traits.VirtualNetworks)) yield return fault;
+        foreach (string fault in Faults("kind of message", traits.Messages.Select(kind => kind?.Name))) yield return fault;
+        foreach (MessageKind kind in traits.Messages)
+        {
+            if (kind.VirtualNetwork < 0 || kind.VirtualNetwork >= networks)
+                yield return $"puts {kind.Name} on virtual network {kind.VirtualNetwork}; it declares only 0 to {networks - 1}";
+            if (!Enum.IsDefined(kind.Role)) yield return $"gives {kind.Name} the role {kind.Role}; use a member of MessageRole";
+        }
+    }
+
+    private static IEnumerable<string> Faults(string what, IEnumerable<string?> names)
+    {
+        HashSet<string?> seen = [];
+        foreach (string? name in names)
+        {
+            if (!IsLine(name)) yield return $"declares a {what} without a name of one line; give it one";
+            if (!seen.Add(name)) yield return $"declares the {what} '{name}' twice; rename one";
+        }
+    }
+
+    private static IEnumerable<string> Faults(Setting? setting)
+    {
+        if (setting is null) yield return "has null among its Settings; keep each in a static field, declared before it is used";
+        if (!IsName(setting!.Key))
+            yield return $"declares the setting {Spelling.Quote(setting.Key ?? "")}; use letters, digits, '-', '_' and '.'";
+        if (!IsLine(setting.Meaning)) yield return $"gives the setting '{setting.Key}' no meaning of one line; give it one";
+        if (!AllowsItsDefault(setting))
+            yield return $"gives the setting '{setting.Key}' the default {setting.DefaultText}; it allows {setting.RangeText}";
+    }
+
+    // A result records the default, and could not be run again.
+    private static bool AllowsItsDefault(Setting setting)
+    {
+        try
+        {
+            setting.Parse(setting.DefaultText);
+            return true;
+        }
+        catch (FormatException)
+        {
+            return false;
+        }
+    }
+
+    private static bool IsName(string? text) =>
+        text is [var first, ..] && char.IsLetterOrDigit(first)
+        && text.All(one => char.IsLetterOrDigit(one) || "-_.".Contains(one));
+
+    private static bool IsLine(string? text) => !string.IsNullOrWhiteSpace(text) && !text.Any(char.IsControl);
+}
