@@ -1,3 +1,5 @@
+using static Cohsim.Protocols.Snooping.DragonState;
+
 namespace Cohsim.Protocols.Snooping;
 
 /// <summary>A transient state is named from, to, and what it waits for: the Bus, the snoop's Result, or Data.</summary>
@@ -62,6 +64,8 @@ internal enum DragonState : byte
 internal struct DragonLine
 {
     public DragonState State;
+
+    public readonly bool IsOwner => State is M or Sm or SmU_B or MI_B;
 
     public override readonly string ToString() => $"{State}";
 }

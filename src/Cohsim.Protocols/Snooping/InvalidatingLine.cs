@@ -1,3 +1,5 @@
+using static Cohsim.Protocols.Snooping.InvalidatingState;
+
 namespace Cohsim.Protocols.Snooping;
 
 /// <summary>A transient state is named from, to, and what it waits for: the Bus, the snoop's Result, Data or an Ack.</summary>
@@ -67,6 +69,8 @@ internal enum InvalidatingState : byte
 internal struct InvalidatingLine
 {
     public InvalidatingState State;
+
+    public readonly bool IsOwner => State is M or O or OM_B or MI_B or OI_B;
 
     public override readonly string ToString() => $"{State}";
 }

@@ -14,6 +14,7 @@ namespace Cohsim.Protocols.Snooping;
 internal sealed class SnoopingProtocol : Protocol
 {
     private const int Request = 0, Response = 1;
+    private const string OneOwner = "at most one cache answers for a dirty line";
 
     private static readonly Setting<bool> Upgrades = Setting.Flag(
         "snoop.upgrades", true, "Whether a write to a shared copy only invalidates the others, or reads the line again.");
@@ -24,7 +25,7 @@ internal sealed class SnoopingProtocol : Protocol
 
     private readonly Action<Settings, IProtocolHost> _bindCaches;
 
-    private SnoopingProtocol(string name, string summary, IReadOnlyList<Setting> settings, Action<Settings, IProtocolHost> caches) =>
+    private SnoopingProtocol(string name, string summary, Setting[] settings, Action<Settings, IProtocolHost> caches) =>
         (Name, Summary, Settings, _bindCaches) = (name, summary, settings, caches);
 
     public static SnoopingProtocol Msi { get; } = Invalidating(
@@ -41,7 +42,11 @@ internal sealed class SnoopingProtocol : Protocol
 
     public static SnoopingProtocol Dragon { get; } = new(
         "snoop-dragon", "Bus; a write to a shared line updates the other copies, and nothing is invalidated.", [],
-        (_, host) => host.Caches<DragonRules, DragonLine>(default));
+        (_, host) =>
+        {
+            host.Caches<DragonRules, DragonLine>(default);
+            host.Invariant<DragonLine, MemoryEntry>(OneOwner, line => AtMostOne(line.Caches, cache => cache.IsOwner));
+        });
 
     public override string Name { get; }
 
@@ -80,7 +85,17 @@ internal sealed class SnoopingProtocol : Protocol
     {
         bool berkeley = owned && !exclusive;
         return new(name, summary, berkeley ? [Upgrades, SilentEvictions] : [Upgrades], (settings, host) =>
+        {
             host.Caches<InvalidatingRules, InvalidatingLine>(
-                new(exclusive, owned, settings.Get(Upgrades), silent: !berkeley || settings.Get(SilentEvictions))));
+                new(exclusive, owned, settings.Get(Upgrades), silent: !berkeley || settings.Get(SilentEvictions)));
+            host.Invariant<InvalidatingLine, MemoryEntry>(OneOwner, line => AtMostOne(line.Caches, cache => cache.IsOwner));
+        });
+    }
+
+    private static bool AtMostOne<TLine>(ReadOnlySpan<TLine> caches, Func<TLine, bool> chosen)
+    {
+        int count = 0;
+        foreach (TLine cache in caches) count += chosen(cache) ? 1 : 0;
+        return count <= 1;
     }
 }

@@ -18,6 +18,13 @@ public class ReferencePageTests
     [Fact]
     public void The_statistics_page_is_current() => Check("statistics.md", Listing.OfStatistics(MachineFile.Load().Settings));
 
+    [Fact]
+    public void The_buses_page_is_current()
+    {
+        Listing all = Listing.OfStatistics(MachineFile.Load("bus4").Settings);
+        Check("buses.md", all with { Rows = [.. all.Rows.Where(row => row[0].Contains(".bus.", StringComparison.Ordinal))] });
+    }
+
     private static void Check(string name, Listing listing)
     {
         string root = AppContext.BaseDirectory;
