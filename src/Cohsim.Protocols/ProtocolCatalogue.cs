@@ -1,4 +1,5 @@
 using Cohsim.Protocols.Directories;
+using Cohsim.Protocols.Fifo;
 using Cohsim.Protocols.Snooping;
 
 namespace Cohsim.Protocols;
@@ -11,6 +12,7 @@ internal static class ProtocolCatalogue
         DirectoryProtocol.Msi,
         DirectoryProtocol.Mesi,
         DirectoryProtocol.Moesi,
+        new FifoProtocol(),
         SnoopingProtocol.Msi,
         SnoopingProtocol.Mesi,
         SnoopingProtocol.Moesi,

@@ -112,6 +112,18 @@ public sealed class Settings
     internal Settings AsPreset() =>
         new(this, Array.ConvertAll(_entries, entry => entry with { Preset = entry.Value }), _read);
 
+    /// <summary>Whether neither the user nor a preset has given a setting a value.</summary>
+    internal bool IsUnset(Setting setting) => _entries[PositionOf(setting)].Origin == "default";
+
+    /// <summary>A copy with a value that a command chose, which does not count as a change by the user.</summary>
+    internal Settings WithDefault(string key, string value, string origin)
+    {
+        Settings changed = With(key, value, origin);
+        ref Entry entry = ref changed._entries[_positions[Spelling.Fold(key)]];
+        entry = entry with { Preset = entry.Value };
+        return changed;
+    }
+
     /// <summary>The setting with a key, however it is spelt; null if there is none.</summary>
     internal Setting? Find(string key) => _positions.TryGetValue(Spelling.Fold(key), out int at) ? _catalogue[at] : null;
 

@@ -1,5 +1,6 @@
 using static Cohsim.Protocols.Directories.CacheState;
 using static Cohsim.Protocols.Directories.Kind;
+using static Cohsim.Protocols.RuleSteps;
 
 namespace Cohsim.Protocols.Directories;
 
@@ -27,7 +28,7 @@ internal readonly struct CacheRules(bool owned, bool silent) : ICacheRules<Cache
             (S, true) => TellHome(ref cache, Upgrade, then: SM_AD),
             (O, true) => TellHome(ref cache, Upgrade, then: OM_AC),
             (E, true) => Complete(ref cache, then: M),
-            _ => NoRule(ref cache, line),
+            _ => NoRule(ref cache, line.State),
         };
 
     public void OnEvict<TCache>(ref TCache cache, ref CacheLine line)
@@ -39,16 +40,16 @@ internal readonly struct CacheRules(bool owned, bool silent) : ICacheRules<Cache
             E => TellHome(ref cache, PutE, then: EI_A),
             O => WriteHome(ref cache, PutM, then: OI_A),
             M => WriteHome(ref cache, PutM, then: MI_A),
-            _ => NoRule(ref cache, line),
+            _ => NoRule(ref cache, line.State),
         };
 
     public void OnMessage<TCache>(ref TCache cache, ref CacheLine line, Message message)
         where TCache : struct, ICacheContext =>
         line.State = ((Kind)message.Kind, line.State) switch
         {
-            (Data, IS_D) => FillAndLoad(ref cache, then: S),
-            (Data, IS_DI) => FillAndLoad(ref cache, then: I), // good for this one load, which the home served first
-            (DataE, IS_D or IS_DI) => FillAndLoad(ref cache, then: E), // no owner is invalidated, so that one was older
+            (Data, IS_D) => FillAndComplete(ref cache, then: S),
+            (Data, IS_DI) => FillAndComplete(ref cache, then: I), // good for this one load, which the home served first
+            (DataE, IS_D or IS_DI) => FillAndComplete(ref cache, then: E), // no owner is invalidated, so that one was older
             (Data, IM_AD or SM_AD) => FillAndCountAcks(ref cache, ref line, message),
             (AckCount, SM_AD or OM_AC) => CountAcks(ref cache, ref line, message),
             (InvAck, IM_AD or SM_AD or OM_AC) => NoteEarlyAck(ref line),
@@ -81,38 +82,10 @@ internal readonly struct CacheRules(bool owned, bool silent) : ICacheRules<Cache
             (Recall, OM_AC) => WriteHome(ref cache, OwnerData, then: IM_AD),
 
             // The home has made us the owner, and this overtook our data or acks.
-            (FwdGetS or FwdGetM or Recall, IS_D or IS_DI or IM_AD or SM_AD or XM_A) => Stall(ref cache, line),
+            (FwdGetS or FwdGetM or Recall, IS_D or IS_DI or IM_AD or SM_AD or XM_A) => Stall(ref cache, line.State),
 
-            _ => NoRule(ref cache, line),
+            _ => NoRule(ref cache, line.State),
         };
-
-    private static CacheState TellHome<TCache>(ref TCache cache, Kind kind, CacheState then)
-        where TCache : struct, ICacheContext
-    {
-        cache.Send(NodeId.Home, Message.Of(kind));
-        return then;
-    }
-
-    private static CacheState WriteHome<TCache>(ref TCache cache, Kind kind, CacheState then)
-        where TCache : struct, ICacheContext
-    {
-        cache.SendData(NodeId.Home, Message.Of(kind));
-        return then;
-    }
-
-    private static CacheState Complete<TCache>(ref TCache cache, CacheState then)
-        where TCache : struct, ICacheContext
-    {
-        cache.Complete();
-        return then;
-    }
-
-    private static CacheState FillAndLoad<TCache>(ref TCache cache, CacheState then)
-        where TCache : struct, ICacheContext
-    {
-        cache.TakeData();
-        return Complete(ref cache, then);
-    }
 
     private static CacheState FillAndCountAcks<TCache>(ref TCache cache, ref CacheLine line, Message grant)
         where TCache : struct, ICacheContext
@@ -170,19 +143,5 @@ internal readonly struct CacheRules(bool owned, bool silent) : ICacheRules<Cache
     {
         cache.SendData(forward.Requester, Message.Of(Data) with { Count = forward.Count, Flag = true });
         return then;
-    }
-
-    private static CacheState Stall<TCache>(ref TCache cache, CacheLine line)
-        where TCache : struct, ICacheContext
-    {
-        cache.Stall();
-        return line.State;
-    }
-
-    private static CacheState NoRule<TCache>(ref TCache cache, CacheLine line)
-        where TCache : struct, ICacheContext
-    {
-        cache.NoRule();
-        return line.State;
     }
 }

@@ -1,5 +1,6 @@
 using static Cohsim.Protocols.Directories.HomeState;
 using static Cohsim.Protocols.Directories.Kind;
+using static Cohsim.Protocols.RuleSteps;
 
 namespace Cohsim.Protocols.Directories;
 
@@ -19,7 +20,7 @@ internal readonly struct HomeRules(bool exclusive, SharerEncoding encoding) : IH
         bool fromOwner = sender == entry.Owner;
         entry.State = ((Kind)message.Kind, entry.State) switch
         {
-            (GetS or GetM or Upgrade or PutS or PutE or PutM, XS_A or XM_U or XI_A) => Stall(ref home, entry),
+            (GetS or GetM or Upgrade or PutS or PutE or PutM, XS_A or XM_U or XI_A) => Stall(ref home, entry.State),
 
             (GetS, I) when exclusive => GrantExclusive(ref home, ref entry, sender),
             (GetS, I or S) => GrantShared(ref home, ref entry, sender),
@@ -42,7 +43,7 @@ internal readonly struct HomeRules(bool exclusive, SharerEncoding encoding) : IH
             (InvAck or OwnerClean, XI_A) => CountAnswer(ref entry),
             (OwnerData, XI_A) => CountDirtyAnswer(ref home, ref entry),
 
-            _ => NoRule(ref home, entry),
+            _ => NoRule(ref home, entry.State),
         };
     }
 
@@ -181,18 +182,4 @@ internal readonly struct HomeRules(bool exclusive, SharerEncoding encoding) : IH
     }
 
     private static HomeState CountAnswer(ref HomeEntry entry) => --entry.Acks == 0 ? I : XI_A;
-
-    private static HomeState Stall<THome>(ref THome home, HomeEntry entry)
-        where THome : struct, IHomeContext
-    {
-        home.Stall();
-        return entry.State;
-    }
-
-    private static HomeState NoRule<THome>(ref THome home, HomeEntry entry)
-        where THome : struct, IHomeContext
-    {
-        home.NoRule();
-        return entry.State;
-    }
 }

@@ -1,0 +1,49 @@
+namespace Cohsim.Protocols;
+
+/// <summary>Actions that end in a state, so that one fits a row of a protocol's table.</summary>
+internal static class RuleSteps
+{
+    public static TState TellHome<TCache, TKind, TState>(ref TCache cache, TKind kind, TState then)
+        where TCache : struct, IContext
+        where TKind : unmanaged, Enum
+    {
+        cache.Send(NodeId.Home, Message.Of(kind));
+        return then;
+    }
+
+    public static TState WriteHome<TCache, TKind, TState>(ref TCache cache, TKind kind, TState then, bool flag = false)
+        where TCache : struct, IContext
+        where TKind : unmanaged, Enum
+    {
+        cache.SendData(NodeId.Home, Message.Of(kind) with { Flag = flag });
+        return then;
+    }
+
+    public static TState Complete<TCache, TState>(ref TCache cache, TState then)
+        where TCache : struct, ICacheContext
+    {
+        cache.Complete();
+        return then;
+    }
+
+    public static TState FillAndComplete<TCache, TState>(ref TCache cache, TState then)
+        where TCache : struct, ICacheContext
+    {
+        cache.TakeData();
+        return Complete(ref cache, then);
+    }
+
+    public static TState Stall<TContext, TState>(ref TContext context, TState unchanged)
+        where TContext : struct, IContext
+    {
+        context.Stall();
+        return unchanged;
+    }
+
+    public static TState NoRule<TContext, TState>(ref TContext context, TState unchanged)
+        where TContext : struct, IContext
+    {
+        context.NoRule();
+        return unchanged;
+    }
+}

@@ -1,0 +1,74 @@
+using Cohsim.Engine;
+using Cohsim.Machines;
+using Cohsim.Machines.Cores;
+using Cohsim.Protocols;
+using Cohsim.Tests.Machines;
+using Cohsim.Tests.Support;
+using Cohsim.Verification.Stress;
+
+namespace Cohsim.Tests.Stress;
+
+public sealed class StressTests
+{
+    public static TheoryData<string> Protocols => [.. Catalogue.Protocols.Select(protocol => protocol.Name)];
+
+    [Theory]
+    [MemberData(nameof(Protocols))]
+    public void A_protocol_passes_under_every_consistency_model(string protocol)
+    {
+        foreach (Consistency model in Enum.GetValues<Consistency>())
+        {
+            foreach (int cores in (int[])[2, 16])
+            {
+                StressResult result = Run($"{Guests.MachineFor(protocol)} cores={cores} consistency={model}");
+                Assert.True(result.Verdict == StressVerdict.Passed, $"{model}, {cores} cores: {result.Problem}");
+                Assert.Equal(10_000, result.Stats.Count("operations"));
+                Assert.InRange(result.Stats.Count("checkedValues"), 5000, long.MaxValue);
+                Assert.InRange(result.Stats.Count("l1d.writebacks"), 1, long.MaxValue);
+            }
+        }
+    }
+
+    [Fact]
+    public void The_seed_repeats_a_run_and_another_seed_does_not()
+    {
+        Assert.Equal(Run("seed=5").Stats.Values(), Run("seed=5").Stats.Values());
+        Assert.NotEqual(Run("seed=5").Stats.Values(), Run("seed=6").Stats.Values());
+    }
+
+    [Fact]
+    public void The_caches_are_tiny_unless_somebody_has_sized_them()
+    {
+        Settings settings = StressMachine.From(Guests.SettingsOf("line=32B l1i.size=32KB l2.ways=3"));
+        Assert.Equal(["128B", "32KB", "4", "96B"], ((string[])["l1d.size", "l1i.size", "l1i.ways", "l2.size"]).Select(key => settings.Text(settings.Find(key)!)));
+        Assert.InRange(Run("").Stats.Count("home.recalls"), 100, long.MaxValue);
+    }
+
+    [Theory]
+    [InlineData(Sabotage.KeepCopyWhenInvalidated, "Violated", "stale load")]
+    [InlineData(Sabotage.LackRuleForInvalidation, "Violated", "no rule for Inv")]
+    [InlineData(Sabotage.NeverAcknowledge, "Deadlock", "no message is in flight")]
+    public void A_broken_protocol_is_told_with_its_lines_history(Sabotage sabotage, string verdict, string fault)
+    {
+        StressResult result = Run("cores=4", new SabotagedProtocol(sabotage));
+        Assert.Equal(verdict, $"{result.Verdict}");
+        Assert.Contains(fault, result.Problem, StringComparison.Ordinal);
+        Assert.Matches(@"cycle \d+: cache \d -> home \d", result.Problem);
+    }
+
+    [Theory]
+    [InlineData(1, "Starvation", "core 0's")]
+    [InlineData(3, "Livelock", "no operation has ended")]
+    public void A_request_that_is_turned_away_for_ever_is_no_deadlock(int victims, string verdict, string fault)
+    {
+        StressResult result = Run("cores=3", new RefusingProtocol(victims), operations: 1_000_000);
+        Assert.Equal(verdict, $"{result.Verdict}");
+        Assert.Contains(fault, result.Problem, StringComparison.Ordinal);
+    }
+
+    private static StressResult Run(string text, Protocol? protocol = null, long operations = 10_000)
+    {
+        Settings settings = StressMachine.From(Guests.SettingsOf(text));
+        return new StressRun(protocol is null ? new(settings) : new(settings) { Protocol = protocol }, operations, lines: 8).Run();
+    }
+}
