@@ -55,6 +55,7 @@ internal static class CommandLine
         var root = new Command("cohsim", "Runs threaded RISC-V programs on a simulated cache-coherent multiprocessor.")
         {
             new HelpOption(), version, new RunCommand(guest, streams, interruption), new ListCommand(streams),
+            new StressCommand(streams, interruption),
         };
         root.SetAction(parsed =>
         {

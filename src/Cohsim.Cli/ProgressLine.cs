@@ -16,12 +16,16 @@ internal sealed class ProgressLine(StandardStreams streams, TimeProvider time)
     private bool _isDrawn;
     private bool _guestIsMidLine;
 
-    public void Update(RunProgress progress)
+    public void Update(RunProgress progress) => Update(seconds =>
+        $"{Figures.Short(progress.Cycles)} cycles, {Figures.Short(progress.Instructions)} instructions, "
+        + $"{Figures.Short(progress.Instructions / seconds)} a second, {Figures.Elapsed(seconds)}");
+
+    /// <param name="describe">Makes the line from the seconds so far, if one is due.</param>
+    public void Update(Func<double, string> describe)
     {
         double seconds = time.GetElapsedTime(_start).TotalSeconds;
         if (seconds < _due || _guestIsMidLine) return;
-        string line = $"{Figures.Short(progress.Cycles)} cycles, {Figures.Short(progress.Instructions)} instructions, "
-            + $"{Figures.Short(progress.Instructions / seconds)} a second, {Figures.Elapsed(seconds)}";
+        string line = describe(seconds);
         if (streams.ErrorIsTerminal)
         {
             // Wrapping is off meanwhile, or a narrow window would scroll at each redraw.

@@ -1,4 +1,5 @@
 using Cohsim.Engine;
+using Cohsim.Machines;
 
 namespace Cohsim.Verification.Stress;
 
@@ -21,9 +22,34 @@ internal enum StressVerdict
     Interrupted,
 }
 
-/// <param name="Settings">The machine as it was run.</param>
+/// <param name="Machine">The machine as it was run.</param>
+/// <param name="Operations">How many were asked for.</param>
+/// <param name="Lines">How many they shared.</param>
 /// <param name="Verdict">What was found.</param>
-/// <param name="Problem">Unless it passed, the fault and its line's history.</param>
+/// <param name="Problem">The fault, if there was one, and its line's history.</param>
 /// <param name="Stats">The operations, and the memory system's statistics.</param>
 /// <param name="HostSeconds">How long the host took.</param>
-internal sealed record StressResult(Settings Settings, StressVerdict Verdict, string? Problem, StatGroup Stats, double HostSeconds);
+internal sealed record StressResult(
+    MachineSettings Machine, long Operations, int Lines, StressVerdict Verdict, string? Problem, StatGroup Stats, double HostSeconds)
+{
+    private string VerdictName => Spelling.Hyphenate($"{Verdict}");
+
+    public string Text()
+    {
+        string model = Spelling.Hyphenate($"{Machine.Model.Consistency}");
+        string head = $"{VerdictName}: {Machine.Protocol.Name} on {Machine.Cores} {(Machine.Cores == 1 ? "core" : "cores")} under {model}, "
+            + $"seed {Machine.Seed}; {Stats.Count("operations"):N0} operations, {Stats.Count("checkedValues"):N0} values checked, "
+            + $"{Stats.Count("network.messages"):N0} messages, {HostSeconds:0.0} s\n";
+        return Problem is null ? head : $"{head}{Problem}\nThe same command with -s seed={Machine.Seed} repeats this.\n";
+    }
+
+    public void WriteJson(Stream stream) => ResultJson.Write(stream, "stress", Machine.Values, HostSeconds, json =>
+    {
+        json.WriteNumber("operations", Operations);
+        json.WriteNumber("lines", Lines);
+        json.WriteString("verdict", VerdictName);
+        json.WriteString("problem", Problem);
+        json.WritePropertyName("stats");
+        StatisticsJson.Write(json, Stats);
+    });
+}

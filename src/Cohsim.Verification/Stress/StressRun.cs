@@ -80,7 +80,8 @@ internal sealed class StressRun
             ending = (StressVerdict.Violated, violation);
         }
 
-        return new(System.Machine.Values, ending.Value.Verdict, ending.Value.Problem?.Message, Report(), Stopwatch.GetElapsedTime(start).TotalSeconds);
+        (StressVerdict verdict, SimulationException? problem) = ending.Value;
+        return new(System.Machine, _wanted, Lines.Length, verdict, problem?.Message, Report(), Stopwatch.GetElapsedTime(start).TotalSeconds);
     }
 
     // The lines have only two homes, so that they compete for room there too.

@@ -1,0 +1,27 @@
+using System.CommandLine;
+using Cohsim.Engine;
+
+namespace Cohsim.Cli;
+
+/// <summary>An option whose value is a positive count, written as in settings: <c>10M</c>, <c>1e7</c>, <c>10_000_000</c>.</summary>
+internal sealed class NumberOption : Option<string>
+{
+    private readonly long _usual, _most;
+
+    public NumberOption(string name, long usual, long most, string description)
+        : base(name) =>
+        (_usual, _most, HelpName, Description) = (usual, most, "N", $"{description} (default: {usual})");
+
+    public long Read(ParseResult arguments)
+    {
+        if (arguments.GetValue(this) is not { } text) return _usual;
+        try
+        {
+            return (long)Setting.Number(Name, _usual, 1, _most, "").Parse(text)!;
+        }
+        catch (FormatException problem)
+        {
+            throw new InputException($"{Name} cannot be {Spelling.Quote(text)}: {problem.Message}", problem);
+        }
+    }
+}
