@@ -1,5 +1,7 @@
 using Cohsim.Guest;
 using Cohsim.Machines;
+using Cohsim.Machines.Cores;
+using Cohsim.Protocols;
 using Cohsim.Tests.Support;
 
 namespace Cohsim.Tests.Programs;
@@ -14,7 +16,7 @@ public sealed class SharedTheoryAttribute : TheoryAttribute
     public static string? Folder => Environment.GetEnvironmentVariable("COHSIM_TEST_SHARED");
 }
 
-/// <summary>Ordinary threaded programs, under every protocol with every load checked, against QEMU.</summary>
+/// <summary>Ordinary threaded programs, under every protocol and memory model with every load checked, against QEMU.</summary>
 [Trait("Needs", "Tools")]
 public sealed class SharedProgramTests
 {
@@ -42,14 +44,23 @@ public sealed class SharedProgramTests
     public void A_program_prints_what_it_prints_under_QEMU(string name)
     {
         Assert.Equal(Arguments.Keys.Order(), Directory.GetFiles(PathOf("")).Select(Path.GetFileName).Order());
-        foreach (bool dynamic in (bool[])[false, true])
+        bool full = Environment.GetEnvironmentVariable("COHSIM_TEST_FULL") == "1";
+        int cases = 2 * Machines.Length, offset = Arguments.Keys.Order().ToList().IndexOf(name);
+        for (int index = 0; index < cases; index++)
         {
-            foreach ((string machine, int threads) in Machines)
+            (bool dynamic, (string machine, int threads)) = (index % 2 == 1, Machines[index / 2]);
+            GuestProgram program = Load(name, dynamic, threads);
+            (int, string) expected = Guests.RunInQemu(Guests.Compile(PathOf(name), dynamic), [.. program.Arguments]);
+            foreach ((int number, Protocol protocol) in Catalogue.Protocols.Index())
             {
-                GuestProgram program = Load(name, dynamic, threads);
-                (int, string) expected = Guests.RunInQemu(Guests.Compile(PathOf(name), dynamic), [.. program.Arguments]);
-                Assert.All(Catalogue.Protocols, protocol => Assert.Equal(expected, QemuComparisonTests.Outcome(
-                    Guests.Run(program, $"{Guests.MachineFor(protocol.Name)} {machine} run.check=true"))));
+                // Each protocol meets each model on one of the machines, and in a full run it meets sc on all.
+                foreach (Consistency model in Enum.GetValues<Consistency>())
+                {
+                    if (((5 * number) + (3 * (int)model) + offset) % cases != index && !(full && model == Consistency.Sc)) continue;
+                    string settings = $"{Guests.MachineFor(protocol.Name)} {machine} consistency={model} run.check=true";
+                    GuestRun run = Guests.Run(program, settings);
+                    Assert.True(expected == (run.Result.ExitStatus, run.Output), $"{settings}: {run.Output} {run.Result.Problem}");
+                }
             }
         }
     }
@@ -59,7 +70,7 @@ public sealed class SharedProgramTests
     public void Its_statistics_are_those_of_lock_step(string name)
     {
         LockstepTests.AssertExact(Load(name, dynamic: false, threads: 16), "");
-        LockstepTests.AssertExact(Load(name, dynamic: true, threads: 8), "cores=3 os.time_slice=10us protocol=dir-moesi l1i.size=1KB l2.size=4KB");
+        LockstepTests.AssertExact(Load(name, dynamic: true, threads: 8), "cores=3 os.time_slice=10us protocol=dir-moesi consistency=release l1i.size=1KB l2.size=4KB");
     }
 
     private static string PathOf(string name) => Path.GetFullPath(Path.Combine(SharedTheoryAttribute.Folder!, "programs", name));
