@@ -1,5 +1,6 @@
 using Cohsim.Engine;
 using Cohsim.Machines;
+using Cohsim.Machines.Caches;
 using Cohsim.Tests.Support;
 using static Cohsim.Guest.Execution.MemoryOperation;
 
@@ -118,17 +119,17 @@ public sealed class SnoopingTests
         rig.Read(0, 0);
         rig.Read(3, 0);
         int[] turns = new int[4];
-        bool reserved = false, stored = false;
+        bool stored = false;
+        rig.Pause = () => 3; // so the others ask while the load-reserved has the bus
         rig.Next = (core, access) =>
         {
-            if (core == 3 && turns[3] == 2) stored = access.Result == 1;
-            reserved |= core == 3 && turns[3] == 1;
-            if (core == 3) access.Set(turns[3] == 0 ? LoadReserved : StoreConditional, 0, 8);
-            else if (!reserved) access.Set(StoreConditional, 4096, 8); // fails at once, and so passes a cycle
+            int turn = turns[core]++;
+            if (core == 3 && turn == 2) stored = access.Result == 1;
+            else if (core == 3) access.Set(turn == 0 ? LoadReserved : StoreConditional, 0, 8);
+            else if (turn == 0) Idle(access);
             else access.Set(core == 0 ? Store : Load, (ulong)core * 64, 8);
-            return core == 3 ? turns[3]++ < 2 : !reserved || turns[core]++ == 0;
+            return turn < 2;
         };
-        rig.Pause = () => reserved ? 1 : 5;
         rig.Run([0, 1, 2, 3]);
         Assert.True(stored);
         Assert.Equal("Sm I I", rig.States());
@@ -146,11 +147,12 @@ public sealed class SnoopingTests
         rig.Next = (core, access) =>
         {
             if (core == 0) return access.Result == 0 && ++laps < 1000;
-            access.Set(Store, 0, 8, operand: 1);
-            return turns++ == 0;
+            if (++turns < 20) Idle(access); // until the loop is under way
+            else access.Set(Store, 0, 8, operand: 1);
+            return turns <= 20;
         };
         rig.Run([0, 1]);
-        Assert.InRange(laps, 1, 100);
+        Assert.InRange(laps, 2, 100);
     }
 
     [Theory]
@@ -175,6 +177,9 @@ public sealed class SnoopingTests
         Assert.False(result.Stats.Has("l2"));
         Assert.True(result.Stats.Count("network.bus.cacheToCache") > 0);
     }
+
+    // A store-conditional without a reservation fails at once, and touches nothing.
+    private static void Idle(Access access) => access.Set(StoreConditional, 4096, 8);
 
     private static string Without(string traffic, params string[] kinds) =>
         string.Join(' ', traffic.Split(' ').Where(kind => !kinds.Contains(kind)));
