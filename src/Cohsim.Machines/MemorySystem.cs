@@ -23,7 +23,8 @@ internal sealed class MemorySystem : IProtocolHost
         if (snoops && machine.Values.Get(NetworkSettings.Shape) != NetworkSettings.Bus)
         {
             throw machine.Values.Refuse(
-                "the protocol snoops, which needs a bus; start from that machine with -m bus4, or take a protocol such as dir-mesi",
+                "the protocol snoops, which needs a bus; start from that machine with -m bus4, "
+                + "or take a protocol such as dir-mesi",
                 MachineSettings.ProtocolSetting, NetworkSettings.Shape);
         }
 

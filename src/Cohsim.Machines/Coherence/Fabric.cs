@@ -27,7 +27,8 @@ internal sealed class Fabric : IPacketSink
         "network.header", "8B", "1B", "256B", "Size of a message without data; one with data adds a line.");
 
     private static readonly Statistic Messages = new(
-        "messages", "messages", "Messages delivered or on their way; a multicast counts for each receiver, a bus's broadcast once.");
+        "messages", "messages",
+        "Messages delivered or on their way; a multicast counts for each receiver, a bus's broadcast once.");
 
     private static readonly Statistic Bytes = new("bytes", "bytes", "Size of those messages, headers included.");
 

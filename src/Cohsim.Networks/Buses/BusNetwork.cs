@@ -13,7 +13,8 @@ namespace Cohsim.Networks.Buses;
 /// <param name="delivery">Where packets go.</param>
 internal sealed class BusNetwork(Clock clock, int width, bool multicasts, Delivery delivery) : Network
 {
-    private static readonly Statistic DataUse = new("dataUse", "fraction", "The share of bus cycles in which the data wires are taken");
+    private static readonly Statistic DataUse = new(
+        "dataUse", "fraction", "The share of bus cycles in which the data wires are taken");
 
     private readonly Calendars _wires = new(channels: 1, step: 0);
     private readonly Divisor _width = new(width);

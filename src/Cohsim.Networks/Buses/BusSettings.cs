@@ -29,10 +29,12 @@ internal sealed record BusSettings(Arbitration Policy, int MostOpen, int Latency
         "bus.transactions", 8, 1, 256, "Transactions that may be open at once on a split bus");
 
     private static readonly Setting<Arbitration> PolicySetting = Setting.Choice(
-        "bus.arbitration", Arbitration.RoundRobin, "Who gets the bus: each cache in turn, the oldest request, or the lowest cache");
+        "bus.arbitration", Arbitration.RoundRobin,
+        "Who gets the bus: each cache in turn, the oldest request, or the lowest cache");
 
     private static readonly Setting<Duration> RequestLatency = Setting.Duration(
-        "bus.request_latency", "4", 1, 1000, "The time from winning the bus until all have snooped the request, in network cycles");
+        "bus.request_latency", "4", 1, 1000,
+        "The time from winning the bus until all have snooped the request, in network cycles");
 
     private static readonly Setting<Duration> RequestOccupancy = Setting.Duration(
         "bus.request_occupancy", "1", 1, 1000, "The time for which a request takes the address wires, in network cycles");

@@ -38,7 +38,8 @@ internal sealed class SnoopingProtocol : Protocol
         "snoop-moesi", "Bus; as snoop-mesi, and a dirty line is shared without writing it back.", exclusive: true, owned: true);
 
     public static SnoopingProtocol Berkeley { get; } = Invalidating(
-        "snoop-berkeley", "Bus; as snoop-msi, and a dirty line is shared without writing it back.", exclusive: false, owned: true);
+        "snoop-berkeley", "Bus; as snoop-msi, and a dirty line is shared without writing it back.",
+        exclusive: false, owned: true);
 
     public static SnoopingProtocol Dragon { get; } = new(
         "snoop-dragon", "Bus; a write to a shared line updates the other copies, and nothing is invalidated.", [],

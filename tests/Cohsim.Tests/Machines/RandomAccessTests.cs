@@ -28,7 +28,10 @@ public sealed class RandomAccessTests
         ["directory.entries=0", "directory.entries=1 directory.ways=1", "directory.entries=4 directory.ways=2"],
         ["directory.sharers=full", "directory.sharers=limited directory.pointers=1", "directory.sharers=coarse directory.group=2"],
         ["directory.silent_evictions=true", "directory.silent_evictions=false"],
-        ["network.topology=mesh", "network.topology=ring network.multicast=false", "network.topology=fixed", "network.topology=bus"],
+        [
+            "network.topology=mesh", "network.topology=ring network.multicast=false", "network.topology=fixed",
+            "network.topology=bus",
+        ],
     ];
 
     private static readonly string[][] BusChoices =
@@ -54,7 +57,8 @@ public sealed class RandomAccessTests
     internal static string RandomMachine(string protocol, Random random)
     {
         bool snoops = Catalogue.Protocols.Single(known => known.Name == protocol).Traits.Snoops;
-        IEnumerable<string> picks = Choices.Concat(snoops ? BusChoices : DirectoryChoices).Select(row => row[random.Next(row.Length)]);
+        IEnumerable<string> picks = Choices.Concat(snoops ? BusChoices : DirectoryChoices)
+            .Select(row => row[random.Next(row.Length)]);
         return $"{Guests.MachineFor(protocol)} {string.Join(' ', picks)} seed={random.Next()}";
     }
 

@@ -25,7 +25,7 @@ internal static class Guests
             .Select(pair => pair.Split('=', 2))
             .Aggregate(new Settings(Catalogue.Settings), (settings, pair) => settings.With(pair[0], pair[1]));
 
-    /// <summary>Settings that choose a protocol and a machine that can run it. Others, such as cores or l2.size, may follow.</summary>
+    /// <summary>Settings for a protocol and a machine that can run it. Others, such as l2.size, may follow.</summary>
     public static string MachineFor(string protocol) => Catalogue.Protocols.Single(known => known.Name == protocol).Traits.Snoops
         ? $"protocol={protocol} network.topology=bus network.clock=1GHz l2.size=0 l2.inclusive=false"
         : $"protocol={protocol}";
