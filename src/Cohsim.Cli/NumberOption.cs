@@ -3,7 +3,9 @@ using Cohsim.Engine;
 
 namespace Cohsim.Cli;
 
-/// <summary>An option whose value is a positive count, written as in settings: <c>10M</c>, <c>1e7</c>, <c>10_000_000</c>.</summary>
+/// <summary>
+/// An option whose value is a positive count, written as in settings: <c>10M</c>, <c>1e7</c>, <c>10_000_000</c>.
+/// </summary>
 internal sealed class NumberOption : Option<string>
 {
     private readonly long _usual, _most;

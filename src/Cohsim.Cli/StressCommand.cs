@@ -8,9 +8,11 @@ namespace Cohsim.Cli;
 
 internal sealed class StressCommand : Command
 {
-    private readonly NumberOption _operations = new("--operations", 200_000, long.MaxValue / 2, "Operations of all cores together");
+    private readonly NumberOption _operations = new(
+        "--operations", 200_000, long.MaxValue / 2, "Operations of all cores together");
     private readonly NumberOption _lines = new("--lines", 8, StressRun.MostLines, "Lines that the cores share");
-    private readonly Option<string> _json = new("--json") { HelpName = "FILE", Description = "Write the settings and the result" };
+    private readonly Option<string> _json =
+        new("--json") { HelpName = "FILE", Description = "Write the settings and the result" };
     private readonly Option<bool> _quiet = new("--quiet", "-q") { Description = "Print only what went wrong" };
     private readonly MachineOptions _machine;
     private readonly StandardStreams _streams;
@@ -60,6 +62,7 @@ internal sealed class StressCommand : Command
         };
 
         void Show(long ended) =>
-            line.Update(seconds => $"{Figures.Short(ended)} of {Figures.Short(operations)} operations, {Figures.Elapsed(seconds)}");
+            line.Update(seconds =>
+                $"{Figures.Short(ended)} of {Figures.Short(operations)} operations, {Figures.Elapsed(seconds)}");
     }
 }

@@ -15,5 +15,6 @@ internal readonly struct Divisor(long value)
         return estimate + (dividend - (estimate * Value) >= Value ? 1 : 0);
     }
 
-    public long Remainder(long dividend) => (Value & (Value - 1)) == 0 ? dividend & (Value - 1) : dividend - (Quotient(dividend) * Value);
+    public long Remainder(long dividend) =>
+        (Value & (Value - 1)) == 0 ? dividend & (Value - 1) : dividend - (Quotient(dividend) * Value);
 }

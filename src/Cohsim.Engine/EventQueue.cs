@@ -46,7 +46,8 @@ internal sealed class EventQueue
     public int Count => _dueCount + _inWheel + _far.Count;
 
     /// <summary>No event comes before this time, which is less than one bucket early.</summary>
-    public long QuietUntil => _dueCount > 0 ? Now : _inWheel > 0 ? NextInWheel() << _shift : _far.Count > 0 ? _farBucket << _shift : Never;
+    public long QuietUntil =>
+        _dueCount > 0 ? Now : _inWheel > 0 ? NextInWheel() << _shift : _far.Count > 0 ? _farBucket << _shift : Never;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Schedule(long time, int component, int source, int payload)

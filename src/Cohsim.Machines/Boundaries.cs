@@ -38,7 +38,8 @@ internal sealed class Boundaries(EventQueue events, Clock clock, int quantumCycl
     public void Start() => Want(0);
 
     /// <summary>Asks for the first boundary that is after now and not before a time, unless an earlier one is wanted.</summary>
-    public void Request(long time) => Want((_quantum.Quotient(Math.Max(events.Now, Math.Min(time, EndOfTime) - 1)) + 1) * _quantum.Value);
+    public void Request(long time) =>
+        Want((_quantum.Quotient(Math.Max(events.Now, Math.Min(time, EndOfTime) - 1)) + 1) * _quantum.Value);
 
     /// <summary>Takes a boundary's event, and says whether it is still wanted.</summary>
     public bool Reached()

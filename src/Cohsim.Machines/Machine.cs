@@ -32,7 +32,8 @@ internal sealed class Machine : IHardware, IDisposable
         Memory = new(settings, Settings.Check);
         if (options.Log is { } log) Memory.Log = new RunLog(log, Memory);
         if (options.Log?.Cores?.Any(core => core >= settings.Cores) == true)
-            throw new InputException($"the log is to show a core that the machine lacks; its cores are 0 to {settings.Cores - 1}");
+            throw new InputException(
+                $"the log is to show a core that the machine lacks; its cores are 0 to {settings.Cores - 1}");
 
         Boundaries = new(Memory.Events, Memory.Clock, Settings.QuantumCycles);
         long endOfTime = Memory.Clock.CycleAt(Boundaries.EndOfTime);
@@ -94,7 +95,8 @@ internal sealed class Machine : IHardware, IDisposable
 
         StatGroup stats = _region.Finish();
         foreach (InOrderCore core in _cores) core.CatchUp(Memory.Clock.CycleAt(Present));
-        return new(Memory.Machine.Values, _ending.Outcome, _ending.Status, _ending.Problem, _region.IsMarked, stats, HostSeconds: 0)
+        return new(
+            Memory.Machine.Values, _ending.Outcome, _ending.Status, _ending.Problem, _region.IsMarked, stats, HostSeconds: 0)
         {
             TotalCycles = Memory.Clock.CycleAt(Present),
             TotalInstructions = Instructions(),
@@ -128,7 +130,8 @@ internal sealed class Machine : IHardware, IDisposable
     public void ChargeMemory(long bytes)
     {
         if (bytes > Settings.MaxMemory - _memoryBytes)
-            throw new SimulationException($"the program needs more memory than run.max_memory = {Settings.MaxMemoryText}; raise that to let it go on");
+            throw new SimulationException(
+                $"the program needs more memory than run.max_memory = {Settings.MaxMemoryText}; raise that to let it go on");
         _memoryBytes += bytes;
     }
 
@@ -143,7 +146,8 @@ internal sealed class Machine : IHardware, IDisposable
         else if (!_region.End()) Notice("the program ended a region of interest that it had not begun; that mark is ignored");
     }
 
-    public void Exit(int status, string? fault) => _ending = new(Now, fault is null ? RunOutcome.Exited : RunOutcome.Faulted, status, fault);
+    public void Exit(int status, string? fault) =>
+        _ending = new(Now, fault is null ? RunOutcome.Exited : RunOutcome.Faulted, status, fault);
 
     public void Notice(string text)
     {
@@ -159,7 +163,8 @@ internal sealed class Machine : IHardware, IDisposable
     private static HardwareFacts FactsOf(MachineSettings machine, HierarchySettings caches, long memoryBytes)
     {
         CacheFacts Of(CacheShape? shape) => shape is null ? default : new((long)shape.Slots * machine.LineBytes, shape.Ways);
-        return new(machine.Hertz, machine.LineBytes, memoryBytes, machine.Seed, Of(caches.L1I), Of(caches.L1D), Of(caches.SharedL2 ?? caches.PrivateL2));
+        return new(machine.Hertz, machine.LineBytes, memoryBytes, machine.Seed, Of(caches.L1I), Of(caches.L1D),
+            Of(caches.SharedL2 ?? caches.PrivateL2));
     }
 
     /// <returns>False when the run has ended.</returns>

@@ -13,7 +13,8 @@ internal sealed class MachineSettings
     public static readonly Setting<int> CoresSetting = Setting.Count(
         "cores", 16, 1, MostCores, "Tiles, each with a core, its caches, a home and a place on the network.");
 
-    public static readonly Setting<long> LineSetting = Setting.Size("line", "64B", "16B", "4KB", "Size of a cache line; a power of two.");
+    public static readonly Setting<long> LineSetting = Setting.Size(
+        "line", "64B", "16B", "4KB", "Size of a cache line; a power of two.");
 
     public static readonly Setting<Protocol> ProtocolSetting = Setting.OneOf(
         "protocol", "dir-mesi", ProtocolCatalogue.All, protocol => protocol.Name, "The coherence protocol.");
@@ -32,7 +33,8 @@ internal sealed class MachineSettings
         Values = settings;
         Cores = settings.Get(CoresSetting);
         LineBytes = (int)settings.Get(LineSetting);
-        if (!BitOperations.IsPow2(LineBytes)) throw settings.Refuse("the size of a line must be a power of two, such as 32B or 64B", LineSetting);
+        if (!BitOperations.IsPow2(LineBytes))
+            throw settings.Refuse("the size of a line must be a power of two, such as 32B or 64B", LineSetting);
         LineShift = BitOperations.Log2((uint)LineBytes);
         Hertz = settings.Get(Frequency);
         Clock = Clock.FromHertz(Hertz);
@@ -41,7 +43,8 @@ internal sealed class MachineSettings
         Protocol = settings.Get(ProtocolSetting);
     }
 
-    public static IReadOnlyList<Setting> All => [CoresSetting, ProtocolSetting, ConsistencySetting, Frequency, LineSetting, SeedSetting];
+    public static IReadOnlyList<Setting> All =>
+        [CoresSetting, ProtocolSetting, ConsistencySetting, Frequency, LineSetting, SeedSetting];
 
     public Settings Values { get; }
 

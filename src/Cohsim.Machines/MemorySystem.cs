@@ -51,7 +51,8 @@ internal sealed class MemorySystem : IProtocolHost
 
     public static IReadOnlyList<Setting> Settings =>
     [
-        .. HierarchySettings.All, .. ControllerSettings.All, .. ProtocolCatalogue.All.SelectMany(protocol => protocol.Settings).Distinct(),
+        .. HierarchySettings.All, .. ControllerSettings.All,
+        .. ProtocolCatalogue.All.SelectMany(protocol => protocol.Settings).Distinct(),
         .. AddressMap.Settings, .. MemoryController.Settings, .. NetworkSettings.All, Fabric.HeaderSize,
     ];
 
@@ -139,18 +140,22 @@ internal sealed class MemorySystem : IProtocolHost
         for (int tile = 0; tile < _memories.Length; tile++) _memories[tile]?.Report(stats.Item("memories", $"tile {tile}"), now);
     }
 
-    /// <summary>The error for a fault of the protocol, with every controller's state of the line and its recent messages.</summary>
+    /// <summary>
+    /// The error for a fault of the protocol, with every controller's state of the line and its recent messages.
+    /// </summary>
     public SimulationException ProtocolError(string fault, long line)
     {
         StringBuilder text = new($"protocol error in {Machine.Protocol.Name} at cycle {Clock.CycleAt(Events.Now)}: {fault}\n");
         text.Append($"The line at physical address 0x{line << Machine.LineShift:x}:");
         foreach (Controller controller in Caches.Prepend<Controller>(HomeOf(line)))
         {
-            if (controller.Lines.Find(line) is var row and not LineTable.None) text.Append($"\n  {controller.Self}: {controller.StateOf(row)}");
+            if (controller.Lines.Find(line) is var row and not LineTable.None)
+                text.Append($"\n  {controller.Self}: {controller.StateOf(row)}");
         }
 
         text.Append("\nIts latest messages, as they arrived:");
-        foreach ((long time, Envelope envelope) in _history.Of(line)) text.Append($"\n  cycle {Clock.CycleAt(time)}: {Describe(in envelope)}");
+        foreach ((long time, Envelope envelope) in _history.Of(line))
+            text.Append($"\n  cycle {Clock.CycleAt(time)}: {Describe(in envelope)}");
         return new(text.ToString());
     }
 
@@ -162,7 +167,8 @@ internal sealed class MemorySystem : IProtocolHost
     public string Describe(in Envelope envelope)
     {
         Message body = envelope.Body;
-        string requester = body.Requester.IsHome ? "" : $" for {body.Requester}", count = body.Count == 0 ? "" : $" count {body.Count}";
+        string requester = body.Requester.IsHome ? "" : $" for {body.Requester}",
+            count = body.Count == 0 ? "" : $" count {body.Count}";
         return $"{envelope.From} -> {envelope.To} {Fabric.NameOf(body.Kind)}{requester}{count}";
     }
 

@@ -34,7 +34,9 @@ public sealed record LogOptions(TextWriter Writer)
     /// <summary>The cores whose instructions and calls, and whose caches' messages, are wanted; null for all.</summary>
     public IReadOnlySet<int>? Cores { get; init; }
 
-    /// <summary>The virtual addresses that an instruction must stand at or touch, or a message's line overlap; null for all.</summary>
+    /// <summary>
+    /// The virtual addresses that an instruction must stand at or touch, or a message's line overlap; null for all.
+    /// </summary>
     public (ulong First, ulong Last)? Addresses { get; init; }
 
     public long FromCycle { get; init; }

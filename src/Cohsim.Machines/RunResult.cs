@@ -25,7 +25,8 @@ public enum RunOutcome
 /// <param name="Stats">The statistics.</param>
 /// <param name="HostSeconds">How long the host took.</param>
 public sealed record RunResult(
-    Settings Settings, RunOutcome Outcome, int ExitStatus, string? Problem, bool RegionOfInterest, StatGroup Stats, double HostSeconds)
+    Settings Settings, RunOutcome Outcome, int ExitStatus, string? Problem, bool RegionOfInterest, StatGroup Stats,
+    double HostSeconds)
 {
     /// <summary>Of the whole run, marked or not.</summary>
     public long TotalInstructions { get; init; }

@@ -6,7 +6,8 @@ namespace Cohsim.Machines;
 internal sealed class RunSettings(MachineSettings machine)
 {
     private static readonly Setting<Duration> QuantumSetting = Setting.Duration(
-        "os.quantum", "200", 1, 1_000_000, "Wakes, signals, preemption, unmapping, region marks and exit take effect at multiples of this.");
+        "os.quantum", "200", 1, 1_000_000,
+        "Wakes, signals, preemption, unmapping, region marks and exit take effect at multiples of this.");
 
     private static readonly Setting<Duration> TimeSliceSetting = Setting.Duration(
         "os.time_slice", "100us", 1, 1_000_000_000, "How long a thread keeps its core while others wait for one.");
@@ -17,10 +18,12 @@ internal sealed class RunSettings(MachineSettings machine)
     private static readonly Setting<bool> CheckSetting = Setting.Flag(
         "run.check", false, "Check every load and fetch against the stores before it, and stop at the first stale one.");
 
-    private static readonly Setting<long?> MaxCyclesSetting = Setting.Limit("run.max_cycles", "Stop the run, as a failure, after this many cycles.");
+    private static readonly Setting<long?> MaxCyclesSetting = Setting.Limit(
+        "run.max_cycles", "Stop the run, as a failure, after this many cycles.");
 
     private static readonly Setting<long> MaxMemorySetting = Setting.Size(
-        "run.max_memory", "2GB", "64KB", "1TB", "Stop the run, as a failure, when the guest's touched pages and temporary files exceed this.");
+        "run.max_memory", "2GB", "64KB", "1TB",
+        "Stop the run, as a failure, when the guest's touched pages and temporary files exceed this.");
 
     public static IReadOnlyList<Setting> All =>
         [QuantumSetting, TimeSliceSetting, LockstepSetting, CheckSetting, MaxCyclesSetting, MaxMemorySetting];

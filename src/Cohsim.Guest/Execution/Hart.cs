@@ -43,7 +43,9 @@ internal abstract class Hart
     /// <param name="value">The bytes read, zero-extended; for a store-conditional, 1 if it stored and 0 if not.</param>
     public abstract void Retire(ulong value);
 
-    /// <summary>Makes a line of code ready to run. The result serves every hart of this instruction set, at any address.</summary>
+    /// <summary>
+    /// Makes a line of code ready to run. The result serves every hart of this instruction set, at any address.
+    /// </summary>
     public abstract CodeLine Decode(ReadOnlySpan<byte> line);
 
     /// <summary>Copies all architectural state but the program counter, so that a core can tell a spin from work.</summary>

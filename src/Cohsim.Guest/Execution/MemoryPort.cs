@@ -100,7 +100,9 @@ internal sealed class MemoryPort
         get => Buffered(_currentPlace);
     }
 
-    /// <summary>The bytes for an aligned load, counted as a hit, or a null reference. The caller minds <see cref="InlineUntil"/>.</summary>
+    /// <summary>
+    /// The bytes for an aligned load, counted as a hit, or a null reference. The caller minds <see cref="InlineUntil"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ref byte TryRead(ulong address, int size, long cycle)
     {

@@ -38,7 +38,9 @@ internal interface IHardware
     /// <summary>At a boundary: gives up a frame. Its address is never used again, so no cache needs flushing.</summary>
     void FreeFrame(ulong frame);
 
-    /// <summary>Counts other memory that the guest makes the host hold, or (if negative) release, against the same limit.</summary>
+    /// <summary>
+    /// Counts other memory that the guest makes the host hold, or (if negative) release, against the same limit.
+    /// </summary>
     void ChargeMemory(long bytes);
 
     /// <summary>At a boundary: resident pages were unmapped or lost rights, or all cores must fetch their code anew.</summary>

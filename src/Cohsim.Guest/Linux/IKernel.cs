@@ -14,7 +14,9 @@ internal enum PageRights
 /// <summary>The kernel, as the machine sees it. Calls come in order of simulated time.</summary>
 internal interface IKernel
 {
-    /// <summary>Whether a sleep, time-out or timer is due to end, or any other boundary has work that can wake a thread.</summary>
+    /// <summary>
+    /// Whether a sleep, time-out or timer is due to end, or any other boundary has work that can wake a thread.
+    /// </summary>
     bool HasWorkAhead { get; }
 
     /// <summary>A boundary between quanta: the one at time 0, which starts the first thread, and each one requested.</summary>

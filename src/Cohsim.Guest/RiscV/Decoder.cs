@@ -47,7 +47,8 @@ internal static class Decoder
             0x3B => new(Arithmetic(funct3, funct7, Words, WordProducts, Subw, Sraw), rd, rs1, rs2),
 
             // The other fields of a fence are reserved for finer fences, and the manual has them ignored.
-            0x0F when funct3 == 0 => new(Fence, immediate: immediate & 0xFFF) { Variant = (byte)FenceOrdering(immediate & 0xFFF) },
+            0x0F when funct3 == 0 =>
+                new(Fence, immediate: immediate & 0xFFF) { Variant = (byte)FenceOrdering(immediate & 0xFFF) },
             0x0F when funct3 == 1 => new(FenceI) { Variant = (byte)Ordering.StoreFetch },
             0x73 when bits == 0x0000_0073 => new(Ecall),
             0x73 when bits == 0x0010_0073 => new(Ebreak),
@@ -64,7 +65,8 @@ internal static class Decoder
     {
         const int Writes = 1, Reads = 2, TotalStoreOrder = 0x833;
         if ((fields >> 4 & Writes) == 0) return Ordering.None;
-        return ((fields & Writes) != 0 ? Ordering.StoreStore : 0) | ((fields & Reads) != 0 && fields != TotalStoreOrder ? Ordering.StoreLoad : 0);
+        return ((fields & Writes) != 0 ? Ordering.StoreStore : 0)
+            | ((fields & Reads) != 0 && fields != TotalStoreOrder ? Ordering.StoreLoad : 0);
     }
 
     private static Op Shift(int funct3, int funct7, Op left, Op logical, Op arithmetic) => (funct3, funct7) switch

@@ -235,7 +235,8 @@ internal sealed partial class RiscVHart
         ulong address = Register(instruction.Rs1), value = Register(instruction.Rs2);
         if (instruction.Op == Op.Atomic)
         {
-            port.Request = new((MemoryOperation)instruction.Variant, address, instruction.Immediate, value, (Ordering)instruction.Rs3);
+            port.Request = new(
+                (MemoryOperation)instruction.Variant, address, instruction.Immediate, value, (Ordering)instruction.Rs3);
             return Stop.Access;
         }
 

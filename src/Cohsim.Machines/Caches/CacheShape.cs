@@ -25,7 +25,8 @@ internal sealed class ShapeSettings(string name, string noun, int ways)
     public Setting<int> Ways { get; } = Setting.Count($"{name}.ways", ways, 1, 4096, $"Associativity of {noun}.");
 
     public Setting<Replacement> Policy { get; } = Setting.Choice(
-        $"{name}.replacement", Replacement.Lru, $"Which line of a full set leaves {noun}; plru is the binary tree's approximation of lru.");
+        $"{name}.replacement", Replacement.Lru,
+        $"Which line of a full set leaves {noun}; plru is the binary tree's approximation of lru.");
 
     public CacheShape FromBytes(MachineSettings machine, Setting<long> size)
     {
@@ -33,7 +34,8 @@ internal sealed class ShapeSettings(string name, string noun, int ways)
         if (bytes % setBytes != 0)
         {
             throw machine.Values.Refuse(
-                $"a cache holds whole sets of {setBytes} bytes (ways times line); make the size a multiple of that, or take fewer ways",
+                $"a cache holds whole sets of {setBytes} bytes (ways times line); "
+                + "make the size a multiple of that, or take fewer ways",
                 size, Ways, MachineSettings.LineSetting);
         }
 
@@ -44,12 +46,13 @@ internal sealed class ShapeSettings(string name, string noun, int ways)
     {
         Settings settings = machine.Values;
         int ways = settings.Get(Ways);
-        if (slots % ways != 0) throw settings.Refuse("the entries must fill whole sets; make them a multiple of the ways", size, Ways);
+        if (slots % ways != 0)
+            throw settings.Refuse("the entries must fill whole sets; make them a multiple of the ways", size, Ways);
         if (slots * machine.Cores > CacheShape.MostSlots)
         {
             throw settings.Refuse(
-                $"all tiles together would have {slots * machine.Cores:N0} lines at this level, and the limit is {CacheShape.MostSlots:N0}; "
-                + "take a smaller size or fewer cores",
+                $"all tiles together would have {slots * machine.Cores:N0} lines at this level, and the limit is "
+                + $"{CacheShape.MostSlots:N0}; take a smaller size or fewer cores",
                 size, MachineSettings.CoresSetting);
         }
 

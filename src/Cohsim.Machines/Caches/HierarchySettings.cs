@@ -5,15 +5,18 @@ namespace Cohsim.Machines.Caches;
 /// <summary>The caches of one tile.</summary>
 internal sealed class HierarchySettings
 {
-    private static readonly Setting<long> L1ISize = Setting.Size("l1i.size", "32KB", "16B", "64MB", "Capacity of each instruction cache.");
+    private static readonly Setting<long> L1ISize = Setting.Size(
+        "l1i.size", "32KB", "16B", "64MB", "Capacity of each instruction cache.");
     private static readonly ShapeSettings L1IShape = new("l1i", "the instruction cache", ways: 4);
-    private static readonly Setting<long> L1DSize = Setting.Size("l1d.size", "32KB", "16B", "64MB", "Capacity of each data cache.");
+    private static readonly Setting<long> L1DSize = Setting.Size(
+        "l1d.size", "32KB", "16B", "64MB", "Capacity of each data cache.");
     private static readonly ShapeSettings L1DShape = new("l1d", "the data cache", ways: 4);
 
     private static readonly Setting<Duration> L1DLatency = Setting.Duration(
         "l1d.latency", "1", 1, 1000, "Time of a load or store that hits, the instruction's own cycle included.");
 
-    private static readonly Setting<long> L2Size = Setting.Size("l2.size", "512KB", "0B", "128MB", "Capacity of each tile's L2; 0 for none.");
+    private static readonly Setting<long> L2Size = Setting.Size(
+        "l2.size", "512KB", "0B", "128MB", "Capacity of each tile's L2; 0 for none.");
     private static readonly ShapeSettings L2Shape = new("l2", "the L2", ways: 8);
 
     private static readonly Setting<bool> L2Shared = Setting.Flag(
@@ -22,7 +25,8 @@ internal sealed class HierarchySettings
     private static readonly Setting<bool> L2Inclusive = Setting.Flag(
         "l2.inclusive", true, "Whether a line that leaves the L2 must leave the L1 caches too.");
 
-    private static readonly Setting<Duration> L2Latency = Setting.Duration("l2.latency", "6", 0, 10_000, "Time to read a line of the L2.");
+    private static readonly Setting<Duration> L2Latency = Setting.Duration(
+        "l2.latency", "6", 0, 10_000, "Time to read a line of the L2.");
 
     public HierarchySettings(MachineSettings machine)
     {

@@ -35,7 +35,9 @@ internal sealed class LineTable
 
     /// <param name="fieldsEnd">The offset in a row at which its fields end and its data may begin.</param>
     /// <param name="lineBytes">The size of the data.</param>
-    /// <param name="strideBits">How many low bits of a line's number say nothing, because the table gets only every so many lines.</param>
+    /// <param name="strideBits">
+    /// How many low bits of a line's number say nothing, because the table gets only every so many lines.
+    /// </param>
     public LineTable(int fieldsEnd, int lineBytes, int strideBits = 0)
     {
         _strideBits = strideBits;
@@ -63,7 +65,8 @@ internal sealed class LineTable
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ref T Field<T>(int row, int offset)
-        where T : unmanaged => ref Unsafe.As<byte, T>(ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(Bytes), (uint)(row + offset)));
+        where T : unmanaged =>
+            ref Unsafe.As<byte, T>(ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(Bytes), (uint)(row + offset)));
 
     public long LineOf(int row) => Field<long>(row, 0);
 
@@ -140,7 +143,8 @@ internal sealed class LineTable
     {
         int rows = _end / _rowBytes, most = Array.MaxLength / _rowBytes;
         if (rows == most)
-            throw new SimulationException($"one controller tracks {rows:N0} lines, which is the limit; give it a finite directory.entries");
+            throw new SimulationException(
+                $"one controller tracks {rows:N0} lines, which is the limit; give it a finite directory.entries");
         byte[] larger = new byte[Math.Min((rows * 3L / 2) + 1, most) * _rowBytes];
         Bytes.CopyTo(larger, 0);
         Bytes = larger;

@@ -51,7 +51,9 @@ internal sealed class PrivateCaches(HierarchySettings hierarchy, long seed, int 
     public long WritebacksToL2 { get; private set; }
 
     /// <summary>Gives a line its slots on the way to the core, evicting others.</summary>
-    /// <returns>False if it must wait for a write-back buffer, or for a miss in its set to end; calling again carries on.</returns>
+    /// <returns>
+    /// False if it must wait for a write-back buffer, or for a miss in its set to end; calling again carries on.
+    /// </returns>
     public bool Place(int row, bool code, long cycle) =>
         _l2 is null ? PlaceInL1(row, code, cycle)
         : _inclusive ? PlaceInL2(_l2, row, cycle) && PlaceInL1(row, code, cycle)

@@ -121,7 +121,8 @@ internal abstract partial class CacheController
     private void Advance(Access access, int row, long cycle)
     {
         access.Phase = AccessPhase.Blocked;
-        bool permitted = row != LineTable.None && FrameOf(row).Permission >= (access.Writes ? Permission.Exclusive : Permission.Read);
+        bool permitted = row != LineTable.None
+            && FrameOf(row).Permission >= (access.Writes ? Permission.Exclusive : Permission.Read);
         if (!permitted && _freeMissBuffers == 0) return;
         if (row == LineTable.None) row = AddRow(access.Line);
         ref Frame frame = ref FrameOf(row);

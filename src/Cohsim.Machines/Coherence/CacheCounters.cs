@@ -16,15 +16,19 @@ internal sealed class CacheCounters
 {
     private static readonly Statistic Fetches = new("reads", "lines", "Lines read into the core's two-line fetch buffer.");
     private static readonly Statistic FetchMisses = new("readMisses", "lines", "Fetches of a line that was not in the cache.");
-    private static readonly Statistic Reads = new("reads", "accesses", "Loads, those of system calls included; one for each line touched.");
-    private static readonly Statistic Writes = new("writes", "accesses", "Stores, atomic operations and load-reserveds, counted likewise.");
+    private static readonly Statistic Reads = new(
+        "reads", "accesses", "Loads, those of system calls included; one for each line touched.");
+    private static readonly Statistic Writes = new(
+        "writes", "accesses", "Stores, atomic operations and load-reserveds, counted likewise.");
     private static readonly Statistic Hits = new("hits", "accesses", "Accesses that the cache served alone.");
     private static readonly Statistic ReadMisses = new("readMisses", "accesses", "Reads of a line that was not in the cache.");
     private static readonly Statistic WriteMisses = new("writeMisses", "accesses", "Writes to a line that was not in the cache.");
-    private static readonly Statistic Upgrades = new("upgrades", "accesses", "Writes to a line that was there, but only for reading.");
+    private static readonly Statistic Upgrades = new(
+        "upgrades", "accesses", "Writes to a line that was there, but only for reading.");
     private static readonly Statistic MissRate = new("missRate", "fraction", "Misses over accesses; an upgrade is not a miss.");
     private static readonly Statistic DirtyEvictions = new("writebacks", "lines", "Dirty lines evicted.");
-    private static readonly Statistic Invalidated = new("invalidationsReceived", "lines", "Copies lost to another core's write or to a recall.");
+    private static readonly Statistic Invalidated = new(
+        "invalidationsReceived", "lines", "Copies lost to another core's write or to a recall.");
 
     private readonly long[] _misses = new long[(int)Miss.None];
 
@@ -66,7 +70,8 @@ internal static class L2Statistics
 {
     private static readonly Statistic Accesses = new("accesses", "accesses", "Times that a line was wanted from the L2.");
     private static readonly Statistic Hits = new("hits", "accesses", "Accesses that the L2 served.");
-    private static readonly Statistic Misses = new("misses", "accesses", "Accesses that went on: to memory, or from a private L2 to the home.");
+    private static readonly Statistic Misses = new(
+        "misses", "accesses", "Accesses that went on: to memory, or from a private L2 to the home.");
     private static readonly Statistic MissRate = new("missRate", "fraction", "Misses over accesses.");
     private static readonly Statistic Writebacks = new("writebacks", "lines", "Dirty lines evicted.");
 

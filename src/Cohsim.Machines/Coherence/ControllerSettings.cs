@@ -7,19 +7,24 @@ namespace Cohsim.Machines.Coherence;
 internal sealed class ControllerSettings
 {
     private static readonly Setting<Duration> CacheLatency = Setting.Duration(
-        "cache.latency", "2", 1, 10_000, "Time from a miss or message at a core's caches until what it causes leaves. A private L2 adds its latency.");
+        "cache.latency", "2", 1, 10_000,
+        "Time from a miss or message at a core's caches until what it causes leaves. A private L2 adds its latency.");
 
     private static readonly Setting<int> WritebackBuffersSetting = Setting.Count(
-        "cache.writeback_buffers", 8, 1, 1024, "Evictions that a core's caches may have under way. A miss that must evict waits for one.");
+        "cache.writeback_buffers", 8, 1, 1024,
+        "Evictions that a core's caches may have under way. A miss that must evict waits for one.");
 
     private static readonly Setting<int> CacheMissBuffersSetting = Setting.Count(
-        "cache.miss_buffers", 8, 1, 256, "Misses that a core's caches may have under way. Only a core with a store buffer makes several.");
+        "cache.miss_buffers", 8, 1, 256,
+        "Misses that a core's caches may have under way. Only a core with a store buffer makes several.");
 
     private static readonly Setting<Duration> ReservationHoldSetting = Setting.Duration(
-        "cache.reservation_hold", "24", 16, 10_000, "How long a load-reserved keeps its line from others, after the data reaches the core.");
+        "cache.reservation_hold", "24", 16, 10_000,
+        "How long a load-reserved keeps its line from others, after the data reaches the core.");
 
     private static readonly Setting<Duration> HomeLatencySetting = Setting.Duration(
-        "home.latency", "10", 1, 10_000, "Time from a home taking a message until what it causes leaves. Data from a shared L2 adds that latency.");
+        "home.latency", "10", 1, 10_000,
+        "Time from a home taking a message until what it causes leaves. Data from a shared L2 adds that latency.");
 
     private static readonly Setting<Duration> HomeOccupancySetting = Setting.Duration(
         "home.occupancy", "2", 0, 10_000, "Time after taking one message before a home takes the next.");
@@ -28,7 +33,8 @@ internal sealed class ControllerSettings
         "home.miss_buffers", 16, 1, 4096, "Reads of memory that a home may have under way.");
 
     private static readonly Setting<int> Entries = Setting.Count(
-        "directory.entries", 0, 0, 1 << 22, "Lines that each home can track before it recalls one; 0 for no limit but an inclusive shared L2.");
+        "directory.entries", 0, 0, 1 << 22,
+        "Lines that each home can track before it recalls one; 0 for no limit but an inclusive shared L2.");
 
     private static readonly ShapeSettings DirectoryShape = new("directory", "a finite directory", ways: 8);
 

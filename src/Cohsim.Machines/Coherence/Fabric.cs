@@ -58,7 +58,8 @@ internal sealed class Fabric : IPacketSink
         for (int tile = 0; tile < machine.Cores; tile++)
             Interventions[tile] = traits.Snoops && tile > 0 ? Interventions[0] : new();
         for (int kind = 0; kind < traits.Messages.Count; kind++) Declare(kind, traits.Messages[kind]);
-        for (OwnKind kind = OwnKind.MemoryRead; kind < OwnKind.Reminder; kind++) Declare((int)kind, new($"{kind}", _classes.Length - 1));
+        for (OwnKind kind = OwnKind.MemoryRead; kind < OwnKind.Reminder; kind++)
+            Declare((int)kind, new($"{kind}", _classes.Length - 1));
     }
 
     public MessagePool Pool { get; }
@@ -114,14 +115,16 @@ internal sealed class Fabric : IPacketSink
     }
 
     public void Remind(Component controller, long line, long time) =>
-        _events.Schedule(time, controller.Number, controller.Number, Pool.Add(line, Message.Of(OwnKind.Reminder), controller, controller));
+        _events.Schedule(
+            time, controller.Number, controller.Number, Pool.Add(line, Message.Of(OwnKind.Reminder), controller, controller));
 
     void IPacketSink.Arrives(int tag, int node, long time)
     {
         if (Pool[tag].Copies != 0) tag = CopyFor(tag, node);
         else if (Pool[tag].AlsoHome) CopyToHome(tag, time);
         ref Envelope envelope = ref Pool[tag];
-        if (RoleOf(envelope.Body.Kind) == MessageRole.Intervention && envelope.To.Part == Part.Cache) Interventions[node].Add(time);
+        if (RoleOf(envelope.Body.Kind) == MessageRole.Intervention && envelope.To.Part == Part.Cache)
+            Interventions[node].Add(time);
         _tables[envelope.To.Number]?.Expect(envelope.Line);
         _events.Schedule(time, envelope.To.Number, envelope.From.Number, tag);
     }

@@ -15,8 +15,10 @@ internal abstract class HomeController : Controller
     protected static readonly int StateOffset = LineTable.Align(LineTable.FirstField + Unsafe.SizeOf<HomeRecord>());
 
     private static readonly Statistic Handled = new("messages", "messages", "Messages handled, memory's answers included.");
-    private static readonly Statistic Delayed = new("stalls", "messages", "Messages that had to wait for their line, or for room.");
-    private static readonly Statistic Recalls = new("recalls", "lines", "Lines taken from the caches to make room at their home.");
+    private static readonly Statistic Delayed = new(
+        "stalls", "messages", "Messages that had to wait for their line, or for room.");
+    private static readonly Statistic Recalls = new(
+        "recalls", "lines", "Lines taken from the caches to make room at their home.");
     private static readonly Statistic Use = new("use", "fraction", "Share of the time that a home was occupied.");
 
     private readonly HomeData _data;
@@ -243,7 +245,8 @@ internal abstract class HomeController : Controller
         (RecordOf(row).Claiming, RecordOf(row).NextClaimant) = (true, LineTable.None);
     }
 
-    private NodeSet Sharers() => new(MemoryMarshal.CreateSpan(ref Lines.Field<ulong>(Row, _sharersOffset), NodeSet.WordsFor(_nodes)), _nodes);
+    private NodeSet Sharers() =>
+        new(MemoryMarshal.CreateSpan(ref Lines.Field<ulong>(Row, _sharersOffset), NodeSet.WordsFor(_nodes)), _nodes);
 
     private void Send(NodeId receiver, Message body, bool withData) =>
         _data.Send(Row, Compose(receiver, body, NodeId.Home), withData, Departure);
@@ -278,7 +281,8 @@ internal abstract class HomeController : Controller
 
         public void SendData(NodeId receiver, Message message) => home.Send(receiver, message, withData: true);
 
-        public void Multicast(NodeSet receivers, Message message) => home.Multicast(receivers, message with { Sender = NodeId.Home });
+        public void Multicast(NodeSet receivers, Message message) =>
+            home.Multicast(receivers, message with { Sender = NodeId.Home });
 
         public void TakeData() => home.TakeData();
 

@@ -19,7 +19,9 @@ internal sealed class HomeData(MemorySystem system, HomeController home)
     private int _freeMissBuffers = system.Controllers.MissBuffers;
     private long _reads, _misses, _writebacks;
 
-    public TagArray? L2 { get; } = system.Hierarchy.SharedL2 is { } shape ? new(shape, system.Machine.Seed, home.Self.Tile) : null;
+    public TagArray? L2 { get; } = system.Hierarchy.SharedL2 is { } shape
+        ? new(shape, system.Machine.Seed, home.Self.Tile)
+        : null;
 
     /// <summary>Sends a message, with the line's bytes if it is to have them, as soon as they are at hand.</summary>
     public void Send(int row, int message, bool withData, long departure)

@@ -4,7 +4,9 @@ using Cohsim.Machines.Coherence;
 
 namespace Cohsim.Machines.Cores;
 
-/// <summary>Tells a port which lines hit in the first-level caches, and remembers under which virtual address, to take them back.</summary>
+/// <summary>
+/// Tells a port which lines hit in the first-level caches, and remembers under which virtual address, to take them back.
+/// </summary>
 internal sealed class Grants(MemoryPort port, CacheController cache)
 {
     // A slot has one grant at most, even if its line is mapped twice.

@@ -152,7 +152,8 @@ internal sealed partial class InOrderCore
     {
         _step = Step.Execute;
         if (_translationIsStale) return;
-        BufferedLine line = new(_address, _machine.Code.Decode(_hart, (long)(access.Address >> _machine.Memory.Machine.LineShift), access.Block));
+        BufferedLine line = new(
+            _address, _machine.Code.Decode(_hart, (long)(access.Address >> _machine.Memory.Machine.LineShift), access.Block));
         _port.Buffer(line);
         if (!_observed) _grants.GrantCode(access, line);
     }

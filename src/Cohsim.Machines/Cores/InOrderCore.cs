@@ -17,8 +17,10 @@ namespace Cohsim.Machines.Cores;
 /// </remarks>
 internal sealed partial class InOrderCore : ICacheClient, IProcessor
 {
-    private static readonly Statistic Retired = new("instructions", "instructions", "Instructions executed, those of spin loops included.");
-    private static readonly Statistic Ipc = new("ipc", "instructions/cycle", "Instructions over cycles, for one core or as the mean of all.");
+    private static readonly Statistic Retired = new(
+        "instructions", "instructions", "Instructions executed, those of spin loops included.");
+    private static readonly Statistic Ipc = new(
+        "ipc", "instructions/cycle", "Instructions over cycles, for one core or as the mean of all.");
 
     private readonly Machine _machine;
     private readonly EventQueue _events;
@@ -78,7 +80,9 @@ internal sealed partial class InOrderCore : ICacheClient, IProcessor
         /// <summary>It waits for the kernel's word, and has no event.</summary>
         InKernel,
 
-        /// <summary>It spins, and has no event but for the end of a count; its laps are added then, or when it is disturbed.</summary>
+        /// <summary>
+        /// It spins, and has no event but for the end of a count; its laps are added then, or when it is disturbed.
+        /// </summary>
         Parked,
 
         Execute,
@@ -106,7 +110,9 @@ internal sealed partial class InOrderCore : ICacheClient, IProcessor
     private int Index => _self.Tile;
 
     /// <summary>The core's event.</summary>
-    /// <param name="alarm">Whether it was set to end a parking, which may be long over. Any other comes in the port's cycle.</param>
+    /// <param name="alarm">
+    /// Whether it was set to end a parking, which may be long over. Any other comes in the port's cycle.
+    /// </param>
     public void Tick(bool alarm)
     {
         if (alarm)
@@ -174,7 +180,9 @@ internal sealed partial class InOrderCore : ICacheClient, IProcessor
     {
         if (!_spin.IsEndless) return null;
         Kernel kernel = _machine.Kernel;
-        string word = _spin.Lap.Reads > 0 ? $"waiting for {kernel.DescribeAddress(_port.LastRead)} to change" : "in a loop that reads nothing";
+        string word = _spin.Lap.Reads > 0
+            ? $"waiting for {kernel.DescribeAddress(_port.LastRead)} to change"
+            : "in a loop that reads nothing";
         return $"core {Index} spins at {kernel.DescribeAddress(_hart.Pc)}, {word}";
     }
 
@@ -209,7 +217,9 @@ internal sealed partial class InOrderCore : ICacheClient, IProcessor
 
         // A draining store may evict any line, and a message that waits here may be let loose by any event.
         port.StoresAreBuffered = Stores is { IsEmpty: false };
-        long quiet = port.StoresAreBuffered || _cache.HoldsMessages ? 0 : Math.Min(_cache.NextIntervention, _events.QuietUntil + _lookahead);
+        long quiet = port.StoresAreBuffered || _cache.HoldsMessages
+            ? 0
+            : Math.Min(_cache.NextIntervention, _events.QuietUntil + _lookahead);
         long horizon = port.Horizon = Math.Max(present, _clock.CycleFrom(quiet));
         if (_instructionLog is { } log && port.Cycle <= log.UntilCycle) limit = Math.Min(limit, Math.Max(present, log.FromCycle));
         port.MoveBytes(_cache.Lines.Bytes);

@@ -24,7 +24,8 @@ internal sealed class KernelTransfer(Access access)
         (_operation, _address, _remaining, _source, _done) = (MemoryOperation.Store, address, bytes.Length, bytes, done);
 
     public void BeginAtomic(ulong address, MemoryOperation operation, uint operand, uint expected, Action<uint> done) =>
-        (_operation, _address, _remaining, _operand, access.Expected, _doneWithOld) = (operation, address, sizeof(uint), operand, expected, done);
+        (_operation, _address, _remaining, _operand, access.Expected, _doneWithOld) =
+            (operation, address, sizeof(uint), operand, expected, done);
 
     /// <summary>Makes the next piece the cache's access.</summary>
     public void Prepare()

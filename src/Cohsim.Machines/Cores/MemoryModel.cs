@@ -17,7 +17,9 @@ internal enum Consistency
     /// <summary>Stores to different lines also overlap and pass one another. Any synchronization waits for them all.</summary>
     Weak,
 
-    /// <summary>As weak, but synchronization waits only for what its ordering names, and a release fence waits in the buffer.</summary>
+    /// <summary>
+    /// As weak, but synchronization waits only for what its ordering names, and a release fence waits in the buffer.
+    /// </summary>
     Release,
 }
 
@@ -50,8 +52,10 @@ internal readonly struct MemoryModel(Consistency consistency, int lineShift)
     public static bool TryForward(ReadOnlySpan<BufferedStore> stores, ulong address, int size, out ulong value)
     {
         int index = NewestOverlapping(stores, address, size);
-        value = index < 0 ? 0 : (stores[index].Value >> (8 * (int)(address - stores[index].Address))) & (ulong.MaxValue >> (64 - (8 * size)));
-        return index >= 0;
+        value = 0;
+        if (index < 0) return false;
+        value = (stores[index].Value >> (8 * (int)(address - stores[index].Address))) & (ulong.MaxValue >> (64 - (8 * size)));
+        return true;
     }
 
     /// <summary>Takes out a store that has been performed; the span's last place is then unused.</summary>
@@ -61,15 +65,19 @@ internal readonly struct MemoryModel(Consistency consistency, int lineShift)
         stores[(index + 1)..].CopyTo(stores[index..]);
     }
 
-    /// <summary>Whether the core's next access or fence must wait for a store to leave. Room in the buffer is not considered.</summary>
-    public bool MustWait(ReadOnlySpan<BufferedStore> stores, MemoryOperation operation, ulong address, int size, Ordering ordering)
+    /// <summary>
+    /// Whether the core's next access or fence must wait for a store to leave. Room in the buffer is not considered.
+    /// </summary>
+    public bool MustWait(
+        ReadOnlySpan<BufferedStore> stores, MemoryOperation operation, ulong address, int size, Ordering ordering)
     {
         if (stores.IsEmpty) return false;
         bool synchronizes = operation > MemoryOperation.Store || ordering != Ordering.None;
         if (consistency == Consistency.Weak && synchronizes) return true;
         if (operation == MemoryOperation.Fence) return (ordering & (Ordering.StoreLoad | Ordering.StoreFetch)) != 0;
         if (operation == MemoryOperation.Store) return false;
-        if ((ordering & Ordering.Release) != 0 || (operation != MemoryOperation.Load && consistency == Consistency.Processor)) return true;
+        if ((ordering & Ordering.Release) != 0 || (operation != MemoryOperation.Load && consistency == Consistency.Processor))
+            return true;
         foreach (BufferedStore store in stores)
         {
             if (store.Releases && (ordering & Ordering.Acquire) != 0) return true;

@@ -44,7 +44,9 @@ internal sealed class SpinWatch(MemoryPort port)
     /// <summary>Whether a message now would change what this watch does.</summary>
     public bool IsActive => IsWaiting || _lap > 0;
 
-    /// <summary>Whether the loop goes on until <see cref="Due"/> unless disturbed, and the hart runs it without the core's help.</summary>
+    /// <summary>
+    /// Whether the loop goes on until <see cref="Due"/> unless disturbed, and the hart runs it without the core's help.
+    /// </summary>
     public bool CanSkip => IsWaiting && _lap == 0 && _lapsAlike > 0 && !_neededCore;
 
     /// <summary>What one lap adds.</summary>
@@ -80,7 +82,8 @@ internal sealed class SpinWatch(MemoryPort port)
         }
 
         if (port.Reads != _reads) (_reads, _addresses) = (port.Reads, (_addresses * 0x100000001B3) + port.LastRead);
-        if (_lap == 2 && _counterStep != 0) _lapsAlike = Math.Min(_lapsAlike, hart.RepeatsAlike(port, _lastPc, _counter, _counterStep));
+        if (_lap == 2 && _counterStep != 0)
+            _lapsAlike = Math.Min(_lapsAlike, hart.RepeatsAlike(port, _lastPc, _counter, _counterStep));
         _lastPc = hart.Pc;
         if (hart.Pc == _startPc) EndLap(hart);
         else if (port.Instructions - _start.Instructions >= LongestLap) GiveUp();
@@ -99,7 +102,8 @@ internal sealed class SpinWatch(MemoryPort port)
     }
 
     private void BeginLap(int lap) =>
-        (_lap, _start, _reads, _addresses, _neededCore) = (lap, new(port.Cycle, port.Instructions, port.Reads, port.Fetches), port.Reads, 0, false);
+        (_lap, _start, _reads, _addresses, _neededCore) =
+            (lap, new(port.Cycle, port.Instructions, port.Reads, port.Fetches), port.Reads, 0, false);
 
     private void EndLap(Hart hart)
     {
@@ -130,7 +134,8 @@ internal sealed class SpinWatch(MemoryPort port)
         }
         else
         {
-            Lap = new(port.Cycle - _start.Cycles, port.Instructions - _start.Instructions, port.Reads - _start.Reads, port.Fetches - _start.Fetches);
+            Lap = new(port.Cycle - _start.Cycles, port.Instructions - _start.Instructions, port.Reads - _start.Reads,
+                port.Fetches - _start.Fetches);
             (_lap, IsWaiting, IsEndless) = (0, true, changes == 0);
             Due = IsEndless ? long.MaxValue : port.Cycle + (_lapsAlike > 0 ? _lapsAlike * Lap.Cycles : PollingInterval);
         }

@@ -27,10 +27,14 @@ internal sealed class StoreBuffer(MemorySystem system, CacheController cache, Ac
     public static readonly Setting<int> Entries = Setting.Count(
         "core.store_buffer", 16, 1, 1024, "Stores that a core may have retired and not performed, under any consistency but sc.");
 
-    private static readonly Statistic Stores = new("stores", "accesses", "Stores that waited in the buffer, rather than hit at once.");
-    private static readonly Statistic Forwards = new("forwardedLoads", "accesses", "Loads that took their value from the buffer.");
-    private static readonly Statistic Passes = new("passingLoads", "accesses", "Loads that went to the cache ahead of an earlier store.");
-    private static readonly Statistic Overtakes = new("passingStores", "accesses", "Stores that were performed ahead of an earlier store.");
+    private static readonly Statistic Stores = new(
+        "stores", "accesses", "Stores that waited in the buffer, rather than hit at once.");
+    private static readonly Statistic Forwards = new(
+        "forwardedLoads", "accesses", "Loads that took their value from the buffer.");
+    private static readonly Statistic Passes = new(
+        "passingLoads", "accesses", "Loads that went to the cache ahead of an earlier store.");
+    private static readonly Statistic Overtakes = new(
+        "passingStores", "accesses", "Stores that were performed ahead of an earlier store.");
 
     private readonly BufferedStore[] _stores = new BufferedStore[system.Machine.Values.Get(Entries)];
     private readonly Stack<Access> _spare = new();
@@ -121,7 +125,8 @@ internal sealed class StoreBuffer(MemorySystem system, CacheController cache, Ac
 
     private void TickNextCycle()
     {
-        if (!_tickIsDue) system.Events.Schedule(system.Clock.TimeOf(system.Clock.CycleAt(system.Events.Now) + 1), _self.Number, 0, 0);
+        if (!_tickIsDue)
+            system.Events.Schedule(system.Clock.TimeOf(system.Clock.CycleAt(system.Events.Now) + 1), _self.Number, 0, 0);
         _tickIsDue = true;
     }
 }

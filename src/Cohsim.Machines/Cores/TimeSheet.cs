@@ -22,7 +22,8 @@ internal sealed class TimeSheet
         new("fetchStall", "cycles", "Waiting for a line of code."),
         new("readStall", "cycles", "Waiting for a load."),
         new("writeStall", "cycles", "Waiting for a store, or for room in the store buffer."),
-        new("syncStall", "cycles", "Waiting for an atomic operation or a fence, spinning, or with the core's last thread asleep on a futex."),
+        new("syncStall", "cycles",
+            "Waiting for an atomic operation or a fence, spinning, or with the core's last thread asleep on a futex."),
         new("system", "cycles", "In the kernel: copying for a call, or waiting for the boundary at which it takes effect."),
         new("idle", "cycles", "With no thread to run, for any reason but a futex."),
     ];

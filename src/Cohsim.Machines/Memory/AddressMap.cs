@@ -15,10 +15,12 @@ internal sealed class AddressMap
 
     private static readonly Setting<Homes> PlacementSetting = Setting.Choice(
         "home.placement", Homes.Interleaved,
-        "Which tile is home: each line to the next, each page to the next as it is first touched, or each page to its first toucher.");
+        "Which tile is home: each line to the next, each page to the next as it is first touched, or each page to its first "
+        + "toucher.");
 
     private static readonly Setting<int> ControllersSetting = Setting.Count(
-        "memory.controllers", 0, 0, MachineSettings.MostCores, "Memory controllers, each serving consecutive homes; 0 for one to every four tiles.");
+        "memory.controllers", 0, 0, MachineSettings.MostCores,
+        "Memory controllers, each serving consecutive homes; 0 for one to every four tiles.");
 
     private readonly Homes _placement;
     private readonly Divisor _tiles;
@@ -35,7 +37,8 @@ internal sealed class AddressMap
         _framesGiven = new long[machine.Cores];
         int controllers = machine.Values.Get(ControllersSetting);
         if (controllers > machine.Cores)
-            throw machine.Values.Refuse("a tile has one memory controller at most; take fewer, or 0 to fit", ControllersSetting, MachineSettings.CoresSetting);
+            throw machine.Values.Refuse("a tile has one memory controller at most; take fewer, or 0 to fit", ControllersSetting,
+                MachineSettings.CoresSetting);
         Controllers = controllers > 0 ? controllers : (machine.Cores + 3) / 4;
     }
 
@@ -65,7 +68,8 @@ internal sealed class AddressMap
     public Component MemoryOf(int home)
     {
         int tiles = (int)_tiles.Value, controller = home * Controllers / tiles;
-        int first = ((controller * tiles) + Controllers - 1) / Controllers, next = (((controller + 1) * tiles) + Controllers - 1) / Controllers;
+        int first = ((controller * tiles) + Controllers - 1) / Controllers,
+            next = (((controller + 1) * tiles) + Controllers - 1) / Controllers;
         return new(Part.Memory, (first + next) / 2);
     }
 

@@ -26,13 +26,15 @@ internal sealed class FrameStore
 
     public void Remove(ulong frame)
     {
-        if (_frames.Remove(frame >> IHardware.PageShift, out byte[]? bytes) && bytes != Zeros && _spares.Count < MostSpares) _spares.Push(bytes);
+        if (_frames.Remove(frame >> IHardware.PageShift, out byte[]? bytes) && bytes != Zeros && _spares.Count < MostSpares)
+            _spares.Push(bytes);
     }
 
     public bool Holds(ulong address) => _frames.ContainsKey(address >> IHardware.PageShift);
 
     public ReadOnlySpan<byte> Read(ulong address, int size) =>
-        (_frames.TryGetValue(address >> IHardware.PageShift, out byte[]? bytes) ? bytes : Zeros).AsSpan((int)(address & OffsetMask), size);
+        (_frames.TryGetValue(address >> IHardware.PageShift, out byte[]? bytes) ? bytes : Zeros)
+            .AsSpan((int)(address & OffsetMask), size);
 
     public void Write(ulong address, ReadOnlySpan<byte> data)
     {
@@ -41,7 +43,9 @@ internal sealed class FrameStore
         if (bytes == Zeros)
         {
             // Pinned arrays are not copied from one generation to the next.
-            bytes = _spares.TryPop(out byte[]? spare) ? spare : GC.AllocateUninitializedArray<byte>(IHardware.PageBytes, pinned: true);
+            bytes = _spares.TryPop(out byte[]? spare)
+                ? spare
+                : GC.AllocateUninitializedArray<byte>(IHardware.PageBytes, pinned: true);
             Array.Clear(bytes);
         }
 

@@ -25,7 +25,8 @@ internal sealed class LoadChecker(MemorySystem system)
     private readonly Access[] _loads = new Access[system.Machine.Cores];
 
     // For each core, its stores that have not been performed, oldest first.
-    private readonly List<BufferedStore>[] _buffered = [.. Enumerable.Range(0, system.Machine.Cores).Select(_ => new List<BufferedStore>())];
+    private readonly List<BufferedStore>[] _buffered =
+        [.. Enumerable.Range(0, system.Machine.Cores).Select(_ => new List<BufferedStore>())];
 
     public FrameStore Truth { get; } = new();
 
@@ -64,7 +65,8 @@ internal sealed class LoadChecker(MemorySystem system)
 
         int at = bytes.Length <= 8 ? 0 : bytes.CommonPrefixLength(latest), shown = Math.Min(8, bytes.Length - at);
         throw system.ProtocolError(
-            $"stale load: core {core} read 0x{Access.ReadNumber(bytes.Slice(at, shown)):x} at physical address 0x{access.Address + (ulong)at:x}, "
+            $"stale load: core {core} read 0x{Access.ReadNumber(bytes.Slice(at, shown)):x} at physical address "
+            + $"0x{access.Address + (ulong)at:x}, "
             + $"where the latest store left 0x{Access.ReadNumber(latest.Slice(at, shown)):x}",
             LineOf(access));
     }
@@ -104,7 +106,8 @@ internal sealed class LoadChecker(MemorySystem system)
         while (index < stores.Count && !stores[index].Overlaps(access.Address, access.Size)) index++;
         if (index == stores.Count || access.Operation == MemoryOperation.Fetch) return;
         BufferedStore oldest = stores[index];
-        if (access.Operation != MemoryOperation.Store || (oldest.Address, oldest.Size, oldest.Value) != (access.Address, access.Size, access.Operand))
+        if (access.Operation != MemoryOperation.Store
+            || (oldest.Address, oldest.Size, oldest.Value) != (access.Address, access.Size, access.Operand))
             throw NotOwnStore(core, access);
         stores.RemoveAt(index);
     }

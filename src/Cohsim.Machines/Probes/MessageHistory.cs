@@ -21,7 +21,8 @@ internal sealed class MessageHistory(int cores)
             .Where(arrival => arrival.Line == line)
             .Take(MostShown)
             .Reverse()
-            .Select(arrival => (arrival.Time, new Envelope { Line = line, Body = arrival.Body, From = arrival.From, To = arrival.To }));
+            .Select(arrival =>
+                (arrival.Time, new Envelope { Line = line, Body = arrival.Body, From = arrival.From, To = arrival.To }));
 
     private readonly record struct Arrival(long Time, long Line, Message Body, Component From, Component To);
 }

@@ -22,10 +22,12 @@ internal sealed class DirectoryProtocol(string name, string summary, bool exclus
         new("dir-msi", "Directory with modified, shared and invalid lines.", exclusive: false, owned: false);
 
     public static DirectoryProtocol Mesi { get; } =
-        new("dir-mesi", "Directory; the first reader gets the line exclusively and may write it at once.", exclusive: true, owned: false);
+        new("dir-mesi", "Directory; the first reader gets the line exclusively and may write it at once.", exclusive: true,
+            owned: false);
 
     public static DirectoryProtocol Moesi { get; } =
-        new("dir-moesi", "Directory; as dir-mesi, and a dirty line is shared without writing it back.", exclusive: true, owned: true);
+        new("dir-moesi", "Directory; as dir-mesi, and a dirty line is shared without writing it back.", exclusive: true,
+            owned: true);
 
     public override string Name => name;
 

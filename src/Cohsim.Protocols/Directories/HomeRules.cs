@@ -4,7 +4,9 @@ using static Cohsim.Protocols.RuleSteps;
 
 namespace Cohsim.Protocols.Directories;
 
-/// <summary>The home's table in <see cref="DirectoryProtocol"/>. The owner is never in the sharer set of an exact entry.</summary>
+/// <summary>
+/// The home's table in <see cref="DirectoryProtocol"/>. The owner is never in the sharer set of an exact entry.
+/// </summary>
 /// <param name="exclusive">Whether a lone reader gets state E.</param>
 /// <param name="encoding">How precisely sharers are recorded.</param>
 internal readonly struct HomeRules(bool exclusive, SharerEncoding encoding) : IHomeRules<HomeEntry>
@@ -26,7 +28,8 @@ internal readonly struct HomeRules(bool exclusive, SharerEncoding encoding) : IH
             (GetS, I or S) => GrantShared(ref home, ref entry, sender),
             (GetS, O or M) => ForwardRead(ref home, ref entry, sender),
 
-            (Upgrade, S) when !entry.Inexact && home.Sharers.Contains(sender) => GrantUpgrade(ref home, ref entry, sender, then: M),
+            (Upgrade, S) when !entry.Inexact && home.Sharers.Contains(sender) =>
+                GrantUpgrade(ref home, ref entry, sender, then: M),
             (Upgrade, O) when fromOwner => GrantUpgrade(ref home, ref entry, sender, then: XM_U),
             (GetM or Upgrade, I or S) => GrantWrite(ref home, ref entry, sender),
             (GetM or Upgrade, O or M) => ForwardWrite(ref home, ref entry, sender),

@@ -12,7 +12,8 @@ namespace Cohsim.Protocols.Directories;
 internal readonly struct SharerEncoding(int pointers, int group)
 {
     private static readonly Setting<Scheme> Sharers = Setting.Choice(
-        "directory.sharers", Scheme.Full, "How sharers are recorded: a bit for each cache, a few pointers, or a bit for each group.");
+        "directory.sharers", Scheme.Full,
+        "How sharers are recorded: a bit for each cache, a few pointers, or a bit for each group.");
 
     private static readonly Setting<int> Pointers = Setting.Count(
         "directory.pointers", 4, 1, 1024, "Sharers that a limited entry can name; with more, invalidations are broadcast.");

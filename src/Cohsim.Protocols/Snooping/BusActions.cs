@@ -48,25 +48,4 @@ internal static class BusActions
         cache.Flush(request.Sender, Message.Of(BusKind.Flush));
         return Raise(ref cache, wires | Wires.Owned, then);
     }
-
-    public static TState Complete<TCache, TState>(ref TCache cache, TState then)
-        where TCache : struct, ICacheContext
-    {
-        cache.Complete();
-        return then;
-    }
-
-    public static TState FillAndComplete<TCache, TState>(ref TCache cache, TState then)
-        where TCache : struct, ICacheContext
-    {
-        cache.TakeData();
-        return Complete(ref cache, then);
-    }
-
-    public static TState NoRule<TCache, TState>(ref TCache cache, TState state)
-        where TCache : struct, ICacheContext
-    {
-        cache.NoRule();
-        return state;
-    }
 }

@@ -1,3 +1,4 @@
+using static Cohsim.Protocols.RuleSteps;
 using static Cohsim.Protocols.Snooping.BusActions;
 using static Cohsim.Protocols.Snooping.BusKind;
 using static Cohsim.Protocols.Snooping.DragonState;

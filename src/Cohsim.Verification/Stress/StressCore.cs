@@ -8,7 +8,9 @@ using static Cohsim.Guest.Execution.MemoryOperation;
 
 namespace Cohsim.Verification.Stress;
 
-/// <summary>Takes the place of a core: makes random operations one after another, through a real store buffer if there is one.</summary>
+/// <summary>
+/// Takes the place of a core: makes random operations one after another, through a real store buffer if there is one.
+/// </summary>
 internal sealed class StressCore : ICacheClient
 {
     // RISC-V promises progress to loops of 16 instructions.
@@ -135,7 +137,9 @@ internal sealed class StressCore : ICacheClient
         if (_random.Below(4) != 0) _lineIndex = _random.Below(_run.Lines.Length);
         ulong line = _run.Lines[_lineIndex];
         int size = 1 << _random.Below(4);
-        _ordering = operation == Fence ? (Ordering)(4 * _random.Below(4)) : operation > Store ? (Ordering)_random.Below(4) : Ordering.None;
+        _ordering = operation == Fence ? (Ordering)(4 * _random.Below(4)) : operation > Store
+            ? (Ordering)_random.Below(4)
+            : Ordering.None;
         (int offset, int bytes, ulong operand) = operation switch
         {
             Fetch => (0, _system.Machine.LineBytes, 0UL),

@@ -30,15 +30,17 @@ internal enum StressVerdict
 /// <param name="Stats">The operations, and the memory system's statistics.</param>
 /// <param name="HostSeconds">How long the host took.</param>
 internal sealed record StressResult(
-    MachineSettings Machine, long Operations, int Lines, StressVerdict Verdict, string? Problem, StatGroup Stats, double HostSeconds)
+    MachineSettings Machine, long Operations, int Lines, StressVerdict Verdict, string? Problem, StatGroup Stats,
+    double HostSeconds)
 {
     private string VerdictName => Spelling.Hyphenate($"{Verdict}");
 
     public string Text()
     {
         string model = Spelling.Hyphenate($"{Machine.Model.Consistency}");
-        string head = $"{VerdictName}: {Machine.Protocol.Name} on {Machine.Cores} {(Machine.Cores == 1 ? "core" : "cores")} under {model}, "
-            + $"seed {Machine.Seed}; {Stats.Count("operations"):N0} operations, {Stats.Count("checkedValues"):N0} values checked, "
+        string cores = Machine.Cores == 1 ? "1 core" : $"{Machine.Cores} cores";
+        string head = $"{VerdictName}: {Machine.Protocol.Name} on {cores} under {model}, seed {Machine.Seed}; "
+            + $"{Stats.Count("operations"):N0} operations, {Stats.Count("checkedValues"):N0} values checked, "
             + $"{Stats.Count("network.messages"):N0} messages, {HostSeconds:0.0} s\n";
         return Problem is null ? head : $"{head}{Problem}\nThe same command with -s seed={Machine.Seed} repeats this.\n";
     }

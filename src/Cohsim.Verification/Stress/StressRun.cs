@@ -19,10 +19,12 @@ internal sealed class StressRun
     // A fair machine serves a core within a few operations of each other core, and in a few dozen events each.
     private const long PatienceInOperationsPerCore = 2000, PatienceInEventsPerCore = 100_000;
 
-    private static readonly Statistic OperationCount = new("operations", "operations", "Loads, stores, fetches, atomic operations and LR/SC loops that ended.");
+    private static readonly Statistic OperationCount = new(
+        "operations", "operations", "Loads, stores, fetches, atomic operations and LR/SC loops that ended.");
     private static readonly Statistic CheckedCount = new("checkedValues", "accesses", "Values read and found right.");
     private static readonly Statistic Cycles = new("cycles", "cycles", "Simulated time.");
-    private static readonly Statistic LongestWait = new("longestWait", "operations", "The most operations that ended while one was open.");
+    private static readonly Statistic LongestWait = new(
+        "longestWait", "operations", "The most operations that ended while one was open.");
 
     private readonly StressCore[] _cores;
     private readonly long _wanted;
@@ -71,7 +73,9 @@ internal sealed class StressRun
             foreach (StressCore core in _cores) core.TakeTurnIn(0);
             while (ending is null)
             {
-                ending = !RunSomeEvents() ? JudgeQuietMachine() : cancellation.IsCancellationRequested ? (StressVerdict.Interrupted, null) : JudgeProgress();
+                ending = !RunSomeEvents() ? JudgeQuietMachine() : cancellation.IsCancellationRequested
+                    ? (StressVerdict.Interrupted, null)
+                    : JudgeProgress();
                 progress?.Invoke(Ended);
             }
         }
@@ -81,7 +85,8 @@ internal sealed class StressRun
         }
 
         (StressVerdict verdict, SimulationException? problem) = ending.Value;
-        return new(System.Machine, _wanted, Lines.Length, verdict, problem?.Message, Report(), Stopwatch.GetElapsedTime(start).TotalSeconds);
+        return new(System.Machine, _wanted, Lines.Length, verdict, problem?.Message, Report(),
+            Stopwatch.GetElapsedTime(start).TotalSeconds);
     }
 
     // The lines have only two homes, so that they compete for room there too.
@@ -122,14 +127,16 @@ internal sealed class StressRun
         if (_cores.Where(core => core.IsBusy).MinBy(core => core.EndedWhenBegun) is not { } oldest) return JudgeLivelock(0);
         long waited = Ended - oldest.EndedWhenBegun;
         if (waited <= PatienceInOperationsPerCore * _cores.Length) return JudgeLivelock(oldest.Line);
-        return (StressVerdict.Starvation, System.ProtocolError($"starvation: {oldest} has waited while {waited:N0} other operations ended", oldest.Line));
+        return (StressVerdict.Starvation,
+            System.ProtocolError($"starvation: {oldest} has waited while {waited:N0} other operations ended", oldest.Line));
     }
 
     private (StressVerdict, SimulationException?)? JudgeLivelock(long line)
     {
         if (_eventsSinceProgress <= PatienceInEventsPerCore * _cores.Length) return null;
         line = System.Caches.Select(cache => cache.OldestOpen?.Line).FirstOrDefault(open => open is not null) ?? line;
-        return (StressVerdict.Livelock, System.ProtocolError($"livelock: no operation has ended in {_eventsSinceProgress:N0} events", line));
+        return (StressVerdict.Livelock,
+            System.ProtocolError($"livelock: no operation has ended in {_eventsSinceProgress:N0} events", line));
     }
 
     private (StressVerdict, SimulationException?) JudgeQuietMachine()
@@ -140,7 +147,8 @@ internal sealed class StressRun
             ulong counted = Access.ReadNumber(System.Checker!.Truth.Read(Lines[line], sizeof(ulong)));
             if (counted == Increments[line]) continue;
             throw System.ProtocolError(
-                $"lost update: {Increments[line]} atomic increments left a counter at {counted}", (long)(Lines[line] >> System.Machine.LineShift));
+                $"lost update: {Increments[line]} atomic increments left a counter at {counted}",
+                (long)(Lines[line] >> System.Machine.LineShift));
         }
 
         return (StressVerdict.Passed, null);

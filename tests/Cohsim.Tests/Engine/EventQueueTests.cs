@@ -40,7 +40,8 @@ public sealed class EventQueueTests
     [Fact]
     public void A_divisor_agrees_with_division() =>
         Gen.Select(Gen.Long[0, long.MaxValue], Gen.Long[1, 1L << 40]).Sample(
-            (dividend, value) => (new Divisor(value).Quotient(dividend), new Divisor(value).Remainder(dividend)) == Math.DivRem(dividend, value),
+            (dividend, value) =>
+                (new Divisor(value).Quotient(dividend), new Divisor(value).Remainder(dividend)) == Math.DivRem(dividend, value),
             iter: 20_000);
 
     [Fact]

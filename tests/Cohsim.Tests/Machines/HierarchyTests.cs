@@ -25,7 +25,8 @@ public sealed class HierarchyTests
     [Fact]
     public void Random_replacement_follows_the_seed()
     {
-        int[] Victims() => [.. Enumerable.Range(1, 24).Select(seed => VictimAfter($"l1d.replacement=random seed={seed}", 0, 1, 2, 3))];
+        int[] Victims() =>
+            [.. Enumerable.Range(1, 24).Select(seed => VictimAfter($"l1d.replacement=random seed={seed}", 0, 1, 2, 3))];
         Assert.Equal(Victims(), Victims());
         Assert.Equal([0, 1, 2, 3], Victims().Distinct().Order());
     }
@@ -185,7 +186,8 @@ public sealed class HierarchyTests
 
     private static ulong Line(int number) => (ulong)number * 64;
 
-    private static long Sent(AccessRig rig, string kind) => rig.Stats().Items("network.kinds").Single(item => item.Label == kind).Count("messages");
+    private static long Sent(AccessRig rig, string kind) =>
+        rig.Stats().Items("network.kinds").Single(item => item.Label == kind).Count("messages");
 
     private static int VictimAfter(string settings, params int[] lines) => Enumerable.Range(0, 4).Single(candidate =>
     {

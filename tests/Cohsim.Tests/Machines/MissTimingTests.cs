@@ -15,12 +15,14 @@ public sealed class MissTimingTests
 
     [Theory]
     [MemberData(nameof(Timings))]
-    public void A_miss_to_memory_crosses_to_the_home_and_on_to_its_controller(int cache, int home, int l2, int router, int link, int memory)
+    public void A_miss_to_memory_crosses_to_the_home_and_on_to_its_controller(
+        int cache, int home, int l2, int router, int link, int memory)
     {
         Mesh mesh = new(cache, home, l2, router, link, memory);
 
         // Homes 4 to 7 have their controller on tile 6. It takes 64 B / 16 GiB/s = 3.73 ns, or 8 cycles, for the line.
-        long expected = cache + mesh.Control(15, 4) + home + mesh.Control(4, 6) + 8 + memory + mesh.Data(6, 4) + home + mesh.Data(4, 15);
+        long expected = cache + mesh.Control(15, 4) + home + mesh.Control(4, 6) + 8 + memory + mesh.Data(6, 4) + home
+            + mesh.Data(4, 15);
         Assert.Equal(expected, mesh.Rig.Read(15, Line(4)));
     }
 
@@ -49,8 +51,10 @@ public sealed class MissTimingTests
     {
         Mesh mesh = new(cache, home, l2, router, link, memory);
         mesh.Rig.Write(9, Line(3));
-        Assert.Equal(cache + mesh.Control(12, 3) + home + mesh.Control(3, 9) + cache + mesh.Data(9, 12), mesh.Rig.Write(12, Line(3)));
-        Assert.Equal(cache + mesh.Control(6, 3) + home + mesh.Control(3, 12) + cache + mesh.Data(12, 6), mesh.Rig.Read(6, Line(3)));
+        Assert.Equal(
+            cache + mesh.Control(12, 3) + home + mesh.Control(3, 9) + cache + mesh.Data(9, 12), mesh.Rig.Write(12, Line(3)));
+        Assert.Equal(
+            cache + mesh.Control(6, 3) + home + mesh.Control(3, 12) + cache + mesh.Data(12, 6), mesh.Rig.Read(6, Line(3)));
     }
 
     [Theory]
@@ -59,7 +63,8 @@ public sealed class MissTimingTests
     {
         Mesh mesh = new(cache, home, l2, router, link, memory);
         mesh.Share(Line(0), 1, 4, 15);
-        Assert.Equal(cache + mesh.Control(1, 0) + home + mesh.Control(0, 15) + cache + mesh.Control(15, 1), mesh.Rig.Write(1, Line(0)));
+        Assert.Equal(cache + mesh.Control(1, 0) + home + mesh.Control(0, 15) + cache + mesh.Control(15, 1),
+            mesh.Rig.Write(1, Line(0)));
         Assert.Equal(1, mesh.Rig.Stats().Count("cores[1].l1d.upgrades"));
         Assert.Equal(0, mesh.Rig.Stats().Count("cores[1].l1d.writeMisses"));
         Assert.Equal(1, mesh.Rig.Stats().Count("cores[15].l1d.invalidationsReceived"));
@@ -128,7 +133,8 @@ public sealed class MissTimingTests
     private sealed class Mesh(int cache, int home, int l2, int router, int link, int memory)
     {
         public AccessRig Rig { get; } = new(
-            $"cache.latency={cache} home.latency={home} l2.latency={l2} network.router_latency={router} network.link_latency={link} memory.latency={memory}");
+            $"cache.latency={cache} home.latency={home} l2.latency={l2} network.router_latency={router} "
+            + $"network.link_latency={link} memory.latency={memory}");
 
         /// <summary>8 bytes are one flit.</summary>
         public long Control(int from, int to)

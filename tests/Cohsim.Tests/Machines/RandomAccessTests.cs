@@ -6,7 +6,9 @@ using Cohsim.Tests.Support;
 
 namespace Cohsim.Tests.Machines;
 
-/// <summary>Many cores fight over a few lines, through tiny caches and a network that reorders, with every value checked.</summary>
+/// <summary>
+/// Many cores fight over a few lines, through tiny caches and a network that reorders, with every value checked.
+/// </summary>
 public sealed class RandomAccessTests
 {
     private static readonly string[][] Choices =
@@ -18,7 +20,8 @@ public sealed class RandomAccessTests
         ["l2.size=0", "l2.size=64B l2.ways=1", "l2.size=128B l2.ways=2 l2.replacement=random", "l2.size=4KB"],
         ["cache.writeback_buffers=1 home.miss_buffers=1", ""],
         ["home.placement=interleaved", "home.placement=round-robin", "home.placement=first-touch"],
-        ["network.jitter=0", "network.jitter=30", "network.jitter=400 memory.latency=5", "network.jitter=30 network.order=pair network.clock=700MHz"],
+        ["network.jitter=0", "network.jitter=30", "network.jitter=400 memory.latency=5",
+            "network.jitter=30 network.order=pair network.clock=700MHz"],
     ];
 
     private static readonly string[][] DirectoryChoices =
@@ -26,7 +29,8 @@ public sealed class RandomAccessTests
         ["l2.shared=true", "l2.shared=false"],
         ["l2.inclusive=true", "l2.inclusive=false"],
         ["directory.entries=0", "directory.entries=1 directory.ways=1", "directory.entries=4 directory.ways=2"],
-        ["directory.sharers=full", "directory.sharers=limited directory.pointers=1", "directory.sharers=coarse directory.group=2"],
+        ["directory.sharers=full", "directory.sharers=limited directory.pointers=1",
+            "directory.sharers=coarse directory.group=2"],
         ["directory.silent_evictions=true", "directory.silent_evictions=false"],
         [
             "network.topology=mesh", "network.topology=ring network.multicast=false", "network.topology=fixed",
@@ -69,14 +73,16 @@ public sealed class RandomAccessTests
         ulong[] lines =
         [
             .. Enumerable.Range(0, random.Next(2, 14))
-                .Select(_ => rig.Frames[random.Next(rig.Frames.Length)] + (ulong)(random.Next(3) * cores % (4096 / lineBytes) * lineBytes))
+                .Select(_ => rig.Frames[random.Next(rig.Frames.Length)]
+                    + (ulong)(random.Next(3) * cores % (4096 / lineBytes) * lineBytes))
                 .Distinct(),
         ];
         ulong increments = 0;
         rig.Pause = () => random.Next(8) == 0 ? random.Next(1, 200) : 1;
         rig.Next = (_, access) =>
         {
-            if (access.Operation == MemoryOperation.Add || (access.Operation == MemoryOperation.StoreConditional && access.Result == 1)) increments++;
+            if (access.Operation == MemoryOperation.Add
+                || (access.Operation == MemoryOperation.StoreConditional && access.Result == 1)) increments++;
             if (access.Operation == MemoryOperation.LoadReserved)
             {
                 access.Set(MemoryOperation.StoreConditional, access.Address, 8, access.Result + 1);
@@ -114,7 +120,8 @@ public sealed class RandomAccessTests
         rig.Pause = () => 15; // as long as the loop that RISC-V promises to make progress
         rig.Next = (core, access) =>
         {
-            if (access.Operation == MemoryOperation.LoadReserved) access.Set(MemoryOperation.StoreConditional, 0, 8, access.Result + 1);
+            if (access.Operation == MemoryOperation.LoadReserved)
+                access.Set(MemoryOperation.StoreConditional, 0, 8, access.Result + 1);
             else if (tries[core]++ == 0) access.Set(MemoryOperation.LoadReserved, 0, 8);
             return tries[core] == 1;
         };
@@ -140,6 +147,7 @@ public sealed class RandomAccessTests
         int size = 1 << random.Next(4);
         if (operation == MemoryOperation.Fetch) access.Set(operation, line, lineBytes);
         else if (operation > MemoryOperation.Store) access.Set(operation, line, 8, 1);
-        else access.Set(operation, line + (ulong)random.Next(operation == MemoryOperation.Load ? 0 : 8, 17 - size), size, (ulong)random.NextInt64());
+        else access.Set(operation, line + (ulong)random.Next(operation == MemoryOperation.Load ? 0 : 8, 17 - size), size,
+            (ulong)random.NextInt64());
     }
 }

@@ -22,7 +22,8 @@ public sealed class ConsistencyTests
     public void A_program_sees_the_reorderings_of_its_model(string model, string fence, bool storeBuffering, bool messagePassing)
     {
         GuestRun run = Guests.Run(
-            Guests.Load("cohsim-only/cores-reordering.c") with { Arguments = [fence] }, $"consistency={model} network.jitter=150 run.check=true");
+            Guests.Load("cohsim-only/cores-reordering.c") with { Arguments = [fence] },
+            $"consistency={model} network.jitter=150 run.check=true");
         Assert.True(run.Result.Outcome == RunOutcome.Exited, run.Result.Problem);
         Assert.Equal([storeBuffering, messagePassing], run.Output.Split(' ').Select(count => int.Parse(count) > 0));
     }

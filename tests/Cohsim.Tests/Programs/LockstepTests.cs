@@ -53,7 +53,8 @@ public sealed class LockstepTests
     internal static GuestRun AssertExact(GuestProgram program, string machine)
     {
         GuestRun fast = Guests.Run(program, machine);
-        if (!machine.Contains("max_cycles", StringComparison.Ordinal)) Assert.True(fast.Result.Outcome != RunOutcome.Failed, $"{machine}: {fast.Result.Problem}");
+        if (!machine.Contains("max_cycles", StringComparison.Ordinal))
+            Assert.True(fast.Result.Outcome != RunOutcome.Failed, $"{machine}: {fast.Result.Problem}");
         foreach (string stepping in (string[])["", "run.lockstep=true", "run.check=true"])
         {
             GuestRun other = Guests.Run(program, $"{machine} {stepping}");

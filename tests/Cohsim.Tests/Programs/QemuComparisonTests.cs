@@ -8,7 +8,8 @@ namespace Cohsim.Tests.Programs;
 public sealed class QemuComparisonTests
 {
     public static TheoryData<string> Sources =>
-        [.. Directory.GetFiles(Path.Combine(Guests.Repository, "tests", "programs"), "*.c*").Select(path => Path.GetFileName(path)).Order()];
+        [.. Directory.GetFiles(Path.Combine(Guests.Repository, "tests", "programs"), "*.c*").Select(path =>
+            Path.GetFileName(path)).Order()];
 
     [ToolTheory]
     [MemberData(nameof(Sources))]
@@ -16,8 +17,10 @@ public sealed class QemuComparisonTests
     {
         (int, string) expected = Guests.RunInQemu(Guests.Compile(source));
         Assert.Equal(expected, Outcome(LockstepTests.AssertExact(Guests.Load(source), "cores=4")));
-        Assert.Equal(expected, Outcome(Guests.Run(Guests.Load(source), "cores=1 l1d.size=1KB l1i.size=1KB l2.size=1KB run.check=true")));
-        Assert.Equal(expected, Outcome(Guests.Run(Guests.Load(source), $"{Guests.MachineFor("snoop-dragon")} cores=4 run.check=true")));
+        Assert.Equal(expected,
+            Outcome(Guests.Run(Guests.Load(source), "cores=1 l1d.size=1KB l1i.size=1KB l2.size=1KB run.check=true")));
+        Assert.Equal(expected,
+            Outcome(Guests.Run(Guests.Load(source), $"{Guests.MachineFor("snoop-dragon")} cores=4 run.check=true")));
         Assert.Equal(
             Guests.RunInQemu(Guests.Compile(source, dynamic: true)),
             Outcome(Guests.Run(Guests.Load(source, dynamic: true), "protocol=dir-moesi network.jitter=20 run.check=true")));

@@ -10,7 +10,8 @@ namespace Cohsim.Tests.Programs;
 /// <summary>Whole runs of the bundled workloads: their accounts, limits and logs.</summary>
 public sealed class RunTests
 {
-    private static readonly string[] Activities = ["busy", "fetchStall", "readStall", "writeStall", "syncStall", "system", "idle"];
+    private static readonly string[] Activities =
+        ["busy", "fetchStall", "readStall", "writeStall", "syncStall", "system", "idle"];
 
     private static GuestProgram SmallFft => Guests.Workload("fft -n 1024");
 
@@ -21,7 +22,8 @@ public sealed class RunTests
         StatGroup stats = result.Stats;
         Assert.True(result is { Outcome: RunOutcome.Exited, ExitStatus: 0, RegionOfInterest: true, Notices: [] });
         Assert.InRange(stats.Count("instructions"), 1, result.TotalInstructions - 1);
-        Assert.All(stats.Items("cores"), core => Assert.Equal(stats.Count("cycles"), Activities.Sum(activity => core.Count($"time.{activity}"))));
+        Assert.All(stats.Items("cores"), core =>
+            Assert.Equal(stats.Count("cycles"), Activities.Sum(activity => core.Count($"time.{activity}"))));
         Assert.All(
             (string[])["instructions", "l1d.reads", "l1d.readMisses", "l1d.upgrades", "time.syncStall"],
             path => Assert.Equal(stats.Count(path), stats.Items("cores").Sum(core => core.Count(path))));
@@ -49,7 +51,8 @@ public sealed class RunTests
     public void A_cancelled_run_has_the_statistics_of_the_moment_at_which_it_stopped()
     {
         using CancellationTokenSource stop = new();
-        RunResult cancelled = Guests.Run(SmallFft, options: new() { Cancellation = stop.Token, Progress = _ => stop.Cancel() }).Result;
+        RunResult cancelled = Guests.Run(
+            SmallFft, options: new() { Cancellation = stop.Token, Progress = _ => stop.Cancel() }).Result;
         Assert.Equal(RunOutcome.Interrupted, cancelled.Outcome);
         RunResult limited = Guests.Run(SmallFft, $"run.max_cycles={cancelled.TotalCycles} run.lockstep=true").Result;
         SameStatistics.Assert(limited, cancelled with { Outcome = RunOutcome.Failed }, "cancelled");
@@ -65,7 +68,8 @@ public sealed class RunTests
     [Fact]
     public void A_protocol_that_deadlocks_is_blamed_and_not_the_program()
     {
-        MachineSettings machine = new(Guests.SettingsOf("cores=4")) { Protocol = new SabotagedProtocol(Sabotage.NeverAcknowledge) };
+        MachineSettings machine = new(
+            Guests.SettingsOf("cores=4")) { Protocol = new SabotagedProtocol(Sabotage.NeverAcknowledge) };
         RunResult result = Simulation.Run(machine, SmallFft, new());
         Assert.Equal(RunOutcome.Failed, result.Outcome);
         Assert.Matches(@"(?s)deadlock: .* waits for a line.*acks", result.Problem);
@@ -75,7 +79,8 @@ public sealed class RunTests
     public void A_wrong_protocol_gives_a_wrong_answer_and_the_check_finds_why()
     {
         static RunResult Run(string settings) => Simulation.Run(
-            new MachineSettings(Guests.SettingsOf($"cores=4 run.max_cycles=5M {settings}")) { Protocol = new SabotagedProtocol(Sabotage.IgnoreData) },
+            new MachineSettings(Guests.SettingsOf($"cores=4 run.max_cycles=5M {settings}")) { Protocol = new SabotagedProtocol(
+                Sabotage.IgnoreData) },
             SmallFft,
             new());
         Assert.NotEqual(0, Run("").ExitStatus);
@@ -113,7 +118,8 @@ public sealed class RunTests
         string[] all = Log(tiny, log => log).Lines;
         Assert.Contains(all, line => line.Contains(": clone(", StringComparison.Ordinal));
 
-        string[] ofCore = [.. all.Where(line => line.Contains(" core 1 ", StringComparison.Ordinal) || Regex.IsMatch(line, @"cache 1 ->|-> cache 1 "))];
+        string[] ofCore = [.. all.Where(line =>
+            line.Contains(" core 1 ", StringComparison.Ordinal) || Regex.IsMatch(line, @"cache 1 ->|-> cache 1 "))];
         Assert.Equal(ofCore, Log(tiny, log => log with { Cores = new HashSet<int> { 1 } }).Lines);
 
         string[] inWindow = [.. all.Where(line => long.Parse(line.Split(' ')[0]) is >= 20_000 and <= 30_000)];

@@ -56,10 +56,12 @@ public sealed class SharedProgramTests
                 // Each protocol meets each model on one of the machines, and in a full run it meets sc on all.
                 foreach (Consistency model in Enum.GetValues<Consistency>())
                 {
-                    if (((5 * number) + (3 * (int)model) + offset) % cases != index && !(full && model == Consistency.Sc)) continue;
+                    if (((5 * number) + (3 * (int)model) + offset) % cases != index && !(full && model == Consistency.Sc))
+                        continue;
                     string settings = $"{Guests.MachineFor(protocol.Name)} {machine} consistency={model} run.check=true";
                     GuestRun run = Guests.Run(program, settings);
-                    Assert.True(expected == (run.Result.ExitStatus, run.Output), $"{settings}: {run.Output} {run.Result.Problem}");
+                    Assert.True(
+                        expected == (run.Result.ExitStatus, run.Output), $"{settings}: {run.Output} {run.Result.Problem}");
                 }
             }
         }
@@ -70,7 +72,8 @@ public sealed class SharedProgramTests
     public void Its_statistics_are_those_of_lock_step(string name)
     {
         LockstepTests.AssertExact(Load(name, dynamic: false, threads: 16), "");
-        LockstepTests.AssertExact(Load(name, dynamic: true, threads: 8), "cores=3 os.time_slice=10us protocol=dir-moesi consistency=release l1i.size=1KB l2.size=4KB");
+        LockstepTests.AssertExact(Load(name, dynamic: true, threads: 8),
+            "cores=3 os.time_slice=10us protocol=dir-moesi consistency=release l1i.size=1KB l2.size=4KB");
     }
 
     private static string PathOf(string name) => Path.GetFullPath(Path.Combine(SharedTheoryAttribute.Folder!, "programs", name));

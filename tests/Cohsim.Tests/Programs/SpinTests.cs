@@ -26,7 +26,8 @@ public sealed class SpinTests
         static (RunResult Result, int Reports) Run(string settings)
         {
             int reports = 0;
-            return (Guests.Run(Guests.Load("cohsim-only/cores-team.c"), $"cores=8 {settings}", new() { Progress = _ => reports++ }).Result, reports);
+            return (Guests.Run(Guests.Load("cohsim-only/cores-team.c"), $"cores=8 {settings}",
+                new() { Progress = _ => reports++ }).Result, reports);
         }
 
         (RunResult fast, int fastReports) = Run("");
@@ -40,7 +41,8 @@ public sealed class SpinTests
     [InlineData("l1d.latency=1000 os.time_slice=500")]
     [InlineData("os.quantum=1 os.time_slice=1")]
     public void Preemption_lets_a_load_reserved_reach_its_store(string settings) =>
-        Assert.Equal(RunOutcome.Exited, Guests.Run(Guests.Workload("fft -n 4 -p 3"), $"cores=1 run.max_cycles=200M {settings}").Result.Outcome);
+        Assert.Equal(RunOutcome.Exited,
+            Guests.Run(Guests.Workload("fft -n 4 -p 3"), $"cores=1 run.max_cycles=200M {settings}").Result.Outcome);
 
     [ToolTheory]
     [InlineData("")]

@@ -135,7 +135,8 @@ public sealed class PortContractTests
         Assert.Equal(new(MemoryOperation.Load, 0x404, 8, 0), RequestOf(Ld(1, 5, 4), writable: true));
         Assert.Equal(new(MemoryOperation.Store, 0x402, 2, 42), RequestOf(S(0x23, 1, 5, 6, 2), writable: false));
         Assert.Equal(new(MemoryOperation.Add, 0x400, 4, 42), RequestOf(R(0x2F, 1, 2, 5, 6, 0), writable: true));
-        Assert.Equal(new(MemoryOperation.LoadReserved, 0x400, 8, 0, Ordering.Acquire), RequestOf(R(0x2F, 1, 3, 5, 0, 2 << 2 | 2), writable: true));
+        Assert.Equal(new(MemoryOperation.LoadReserved, 0x400, 8, 0, Ordering.Acquire),
+            RequestOf(R(0x2F, 1, 3, 5, 0, 2 << 2 | 2), writable: true));
     }
 
     [Theory]

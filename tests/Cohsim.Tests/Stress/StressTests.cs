@@ -40,7 +40,8 @@ public sealed class StressTests
     public void The_caches_are_tiny_unless_somebody_has_sized_them()
     {
         Settings settings = StressMachine.From(Guests.SettingsOf("line=32B l1i.size=32KB l2.ways=3"));
-        Assert.Equal(["128B", "32KB", "4", "96B"], ((string[])["l1d.size", "l1i.size", "l1i.ways", "l2.size"]).Select(key => settings.Text(settings.Find(key)!)));
+        Assert.Equal(["128B", "32KB", "4", "96B"],
+            ((string[])["l1d.size", "l1i.size", "l1i.ways", "l2.size"]).Select(key => settings.Text(settings.Find(key)!)));
         Assert.InRange(Run("").Stats.Count("home.recalls"), 100, long.MaxValue);
     }
 
@@ -69,6 +70,7 @@ public sealed class StressTests
     private static StressResult Run(string text, Protocol? protocol = null, long operations = 10_000)
     {
         Settings settings = StressMachine.From(Guests.SettingsOf(text));
-        return new StressRun(protocol is null ? new(settings) : new(settings) { Protocol = protocol }, operations, lines: 8).Run();
+        return new StressRun(
+            protocol is null ? new(settings) : new(settings) { Protocol = protocol }, operations, lines: 8).Run();
     }
 }

@@ -35,14 +35,17 @@ internal static class Guests
     /// <param name="dynamic">Whether to link dynamically.</param>
     /// <returns>The path of the binary.</returns>
     public static string Compile(string source, bool dynamic = false) =>
-        Built.GetOrAdd((Path.Combine(Repository, "tests", "programs", source), dynamic), key => new(() => Build(key.Source, key.Dynamic))).Value;
+        Built.GetOrAdd((Path.Combine(Repository, "tests", "programs", source), dynamic), key =>
+            new(() => Build(key.Source, key.Dynamic))).Value;
 
     /// <summary>A compiled program, with Debian's sysroot at hand.</summary>
     public static GuestProgram Load(string source, bool dynamic = false) =>
-        new(Path.GetFileNameWithoutExtension(source), File.ReadAllBytes(Compile(source, dynamic))) { Sysroot = dynamic ? Sysroot : null };
+        new(Path.GetFileNameWithoutExtension(source),
+            File.ReadAllBytes(Compile(source, dynamic))) { Sysroot = dynamic ? Sysroot : null };
 
     /// <summary>A bundled workload, which needs no tools.</summary>
-    public static GuestProgram Workload(string command) => Workloads.Find(command.Split(' ')[0])! with { Arguments = command.Split(' ')[1..] };
+    public static GuestProgram Workload(string command) =>
+        Workloads.Find(command.Split(' ')[0])! with { Arguments = command.Split(' ')[1..] };
 
     /// <summary>Runs a program; in a new empty directory, unless it has one.</summary>
     public static GuestRun Run(GuestProgram program, string settings = "", RunOptions? options = null)
@@ -51,7 +54,8 @@ internal static class Guests
         DirectoryInfo empty = Directory.CreateTempSubdirectory("cohsim-");
         try
         {
-            program = program with { Output = output, Error = errors, WorkingDirectory = program.WorkingDirectory ?? empty.FullName };
+            program = program with { Output = output, Error = errors,
+                WorkingDirectory = program.WorkingDirectory ?? empty.FullName };
             RunResult result = Simulation.Run(SettingsOf(settings), program, options);
             return new(result, Encoding.UTF8.GetString(output.ToArray()), Encoding.UTF8.GetString(errors.ToArray()));
         }
@@ -67,7 +71,8 @@ internal static class Guests
         DirectoryInfo empty = Directory.CreateTempSubdirectory("cohsim-");
         try
         {
-            ToolResult result = Tool.Run("env", ["-i", "-C", empty.FullName, "qemu-riscv64", "-L", Sysroot, binary, .. arguments]);
+            ToolResult result = Tool.Run(
+                "env", ["-i", "-C", empty.FullName, "qemu-riscv64", "-L", Sysroot, binary, .. arguments]);
             return (result.Status, Encoding.UTF8.GetString(result.Output));
         }
         finally
@@ -78,11 +83,13 @@ internal static class Guests
 
     private static string Build(string source, bool dynamic)
     {
-        string folder = Directory.CreateDirectory(Path.Combine(AppContext.BaseDirectory, "guests", dynamic ? "dynamic" : "static")).FullName;
+        string folder = Directory.CreateDirectory(
+            Path.Combine(AppContext.BaseDirectory, "guests", dynamic ? "dynamic" : "static")).FullName;
         string binary = Path.Combine(folder, Path.GetFileNameWithoutExtension(source));
         string compiler = source.EndsWith(".cpp", StringComparison.Ordinal) ? "riscv64-linux-gnu-g++" : "riscv64-linux-gnu-gcc";
         string[] linking = dynamic ? [] : ["-static"];
-        Tool.Output(compiler, ["-O2", "-pthread", "-fopenmp", .. linking, "-I", Path.Combine(Repository, "workloads", "include"), source, "-o", binary, "-lm"]);
+        Tool.Output(compiler, ["-O2", "-pthread", "-fopenmp", .. linking, "-I", Path.Combine(Repository, "workloads", "include"),
+            source, "-o", binary, "-lm"]);
         return binary;
     }
 
