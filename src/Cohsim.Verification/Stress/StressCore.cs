@@ -137,8 +137,8 @@ internal sealed class StressCore : ICacheClient
         if (_random.Below(4) != 0) _lineIndex = _random.Below(_run.Lines.Length);
         ulong line = _run.Lines[_lineIndex];
         int size = 1 << _random.Below(4);
-        _ordering = operation == Fence ? (Ordering)(4 * _random.Below(4)) : operation > Store
-            ? (Ordering)_random.Below(4)
+        _ordering = operation == Fence ? (Ordering)(4 * _random.Below(4))
+            : operation > Store ? (Ordering)_random.Below(4)
             : Ordering.None;
         (int offset, int bytes, ulong operand) = operation switch
         {

@@ -73,8 +73,8 @@ internal sealed class StressRun
             foreach (StressCore core in _cores) core.TakeTurnIn(0);
             while (ending is null)
             {
-                ending = !RunSomeEvents() ? JudgeQuietMachine() : cancellation.IsCancellationRequested
-                    ? (StressVerdict.Interrupted, null)
+                ending = !RunSomeEvents() ? JudgeQuietMachine()
+                    : cancellation.IsCancellationRequested ? (StressVerdict.Interrupted, null)
                     : JudgeProgress();
                 progress?.Invoke(Ended);
             }
