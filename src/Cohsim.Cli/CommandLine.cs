@@ -56,6 +56,7 @@ internal static class CommandLine
         {
             new HelpOption(), version, new RunCommand(guest, streams, interruption), new ListCommand(streams),
             new StressCommand(streams, interruption),
+            new CheckCommand(streams, interruption),
         };
         root.SetAction(parsed =>
         {

@@ -31,7 +31,7 @@ public sealed record ProtocolTraits(IReadOnlyList<string> VirtualNetworks, IRead
 /// <param name="Role">What the receiver must be prepared for.</param>
 public sealed record MessageKind(string Name, int VirtualNetwork, MessageRole Role = MessageRole.Other)
 {
-    /// <summary>Whether its data differs from the receivers' copies in one word, so that only that word takes up the wires.</summary>
+    /// <summary>Whether its data differs from the receivers' copies in one word, so that only that word is carried.</summary>
     public bool UpdatesWord { get; init; }
 }
 

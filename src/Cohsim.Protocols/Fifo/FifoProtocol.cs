@@ -70,6 +70,8 @@ internal sealed class FifoProtocol : Protocol
     public override void Bind(Settings settings, IProtocolHost host)
     {
         host.Caches<CacheRules, CacheState>(default);
-        host.Homes<HomeRules, HomeEntry>(new(SharerEncoding.From(settings)));
+        var encoding = SharerEncoding.From(settings);
+        host.Homes<HomeRules, HomeEntry>(new(encoding));
+        if (encoding.HasGroups) host.NotSymmetric();
     }
 }

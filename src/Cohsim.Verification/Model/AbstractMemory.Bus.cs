@@ -85,9 +85,10 @@ internal sealed partial class AbstractMemory
     private void Flush(NodeId receiver, Message message)
     {
         NeedBus();
+        if (receiver.IsHome) Breach("flushes to the home alone, which is for SendData to do, on");
         Parcel parcel = Compose(receiver.Index, message, withData: true);
         Note(new(EffectKind.Flush, parcel));
         Post(parcel);
-        if (!receiver.IsHome) Post(parcel.To(Home));
+        Post(parcel.To(Home));
     }
 }

@@ -58,7 +58,7 @@ internal sealed partial class AbstractMemory
             }
             catch (Exception problem) when (problem is not OutOfMemoryException)
             {
-                Report(ViolationKind.Exception, $"the invariant '{name}' throws: {problem.GetType().Name}: {problem.Message}");
+                Report(ViolationKind.Exception, Explain($"the invariant '{name}' throws", problem));
             }
         }
     }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
+using Cohsim.Engine;
 using Cohsim.Protocols;
 
 namespace Cohsim.Verification.Model;
@@ -19,8 +20,7 @@ internal sealed partial class AbstractMemory
 
     private ref byte Data => ref _node == Home ? ref HomeOf(_address).Memory : ref LineOf(_node, _address).Copy;
 
-    private bool MayDisturb =>
-        _trigger >= Trigger.Read || _snooping || Protocol.Kinds[(int)_trigger].Role == MessageRole.Intervention;
+    private bool MayDisturb => _trigger >= Trigger.Read || Protocol.Kinds[(int)_trigger].Role == MessageRole.Intervention;
 
     /// <summary>Runs the rule for an event on whatever state the node has.</summary>
     /// <returns>False if the rule put the event off.</returns>
@@ -64,10 +64,14 @@ internal sealed partial class AbstractMemory
         catch (Exception problem) when (problem is not OutOfMemoryException)
         {
             _failed = true;
-            Report(ViolationKind.Exception, $"{Situation("throws on")}: {problem.GetType().Name}: {problem.Message}");
+            Report(ViolationKind.Exception, Explain(Situation("throws on"), problem));
             return 0;
         }
     }
+
+    // The guards around a plug-in have already said which rule it was, and where in its source.
+    private static string Explain(string situation, Exception problem) =>
+        problem is SimulationException ? problem.Message : $"{situation}: {problem.GetType().Name}: {problem.Message}";
 
     private void UpdateHome(HomeStatus status)
     {
@@ -151,14 +155,14 @@ internal sealed partial class AbstractMemory
         ref CacheHeader line = ref LineOf(_node, _address);
         if (!line.Has(LineStatus.Asked))
         {
-            Note(new(EffectKind.Complete, Detail: Garbage));
+            Note(new(EffectKind.Read, Detail: Garbage));
             Breach("completes an access that nobody waits for, on");
             return;
         }
 
         bool write = line.Has(LineStatus.Writing);
         line.Status &= ~(LineStatus.Open | LineStatus.Asked);
-        Note(new(EffectKind.Complete, Detail: Perform(_node, _address, write)));
+        Note(new(write ? EffectKind.Write : EffectKind.Read, Detail: Perform(_node, _address, write)));
     }
 
     private void NoRule()

@@ -30,7 +30,7 @@ internal sealed partial class AbstractMemory
         return held < Shape.Lines;
     }
 
-    /// <summary>Begins an access that <see cref="CanBegin"/> allows. The client hears of its completion, perhaps at once.</summary>
+    /// <summary>Begins an access that <see cref="CanBegin"/> allows. It may complete at once.</summary>
     public void Begin(int cache, int address, bool write)
     {
         if (WouldHit(cache, address, write))
@@ -180,8 +180,8 @@ internal sealed partial class AbstractMemory
     /// <summary>Drops what the timed machine drops: an absent line with its data, and an idle entry.</summary>
     private void Forget(int node, int address)
     {
-        if (node == Home ? HomeOf(address).Status != HomeStatus.Idle : LineOf(node, address).Has(LineStatus.Present | LineStatus.Open))
-            return;
+        if (node == Home && HomeOf(address).Status != HomeStatus.Idle) return;
+        if (node != Home && LineOf(node, address).Has(LineStatus.Present | LineStatus.Open)) return;
         foreach (Parcel parcel in Messages)
         {
             if (parcel.Place == Place.Stalled && parcel.Receiver == node && parcel.Address == address) return;

@@ -34,7 +34,7 @@ internal sealed partial class AbstractMemory
         _layout = new(shape, protocol.Cache.Fields.Size, protocol.Home.Fields.Size);
         _channels = new(Order, shape.Homes);
         _records = new byte[shape.Addresses * _layout.AddressBytes];
-        _messages = new Parcel[Math.Min(byte.MaxValue, shape.MostMessages ?? (shape.Addresses * ((4 * shape.Caches) + 4)))];
+        _messages = new Parcel[shape.MessageRoom];
         _before = new byte[Math.Max(protocol.Cache.Fields.Size, protocol.Home.Fields.Size)];
         _lines = new byte[shape.Caches * protocol.Cache.Fields.Size];
         _bodies = new Message[_messages.Length];

@@ -12,7 +12,10 @@ internal abstract class RuleRunner(Type state)
 
     public StateFields Fields { get; } = new(state);
 
-    /// <returns>The new <see cref="LineStatus"/> or <see cref="HomeStatus"/>, as far as the protocol decides it.</returns>
+    /// <summary>A state's <see cref="LineStatus"/> or <see cref="HomeStatus"/>, as far as the protocol decides it.</summary>
+    public abstract byte StatusOf(ReadOnlySpan<byte> state);
+
+    /// <returns>The status of the new state.</returns>
     public abstract byte Run(AbstractMemory memory, Span<byte> state, Trigger trigger, Message message);
 }
 
@@ -87,6 +90,12 @@ internal sealed class BoundProtocol : IProtocolHost
             else if (trigger == Trigger.Evict) rules.OnEvict(ref context, ref line);
             else rules.OnAccess(ref context, ref line, trigger == Trigger.Write);
             Unsafe.WriteUnaligned(ref state[0], line);
+            return StatusOf(state);
+        }
+
+        public override byte StatusOf(ReadOnlySpan<byte> state)
+        {
+            TLine line = Unsafe.ReadUnaligned<TLine>(in state[0]);
             return (byte)((LineStatus)rules.PermissionOf(in line) | (rules.IsAbsent(in line) ? 0 : LineStatus.Present));
         }
     }
@@ -102,6 +111,12 @@ internal sealed class BoundProtocol : IProtocolHost
             if (trigger == Trigger.Recall) rules.OnRecall(ref context, ref entry);
             else rules.OnMessage(ref context, ref entry, message);
             Unsafe.WriteUnaligned(ref state[0], entry);
+            return StatusOf(state);
+        }
+
+        public override byte StatusOf(ReadOnlySpan<byte> state)
+        {
+            TEntry entry = Unsafe.ReadUnaligned<TEntry>(in state[0]);
             return (byte)((rules.IsIdle(in entry) ? 0 : HomeStatus.Tracked) | (rules.IsBusy(in entry) ? HomeStatus.Busy : 0));
         }
     }

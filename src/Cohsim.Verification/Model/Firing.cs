@@ -18,7 +18,12 @@ internal enum EffectKind : byte
     Broadcast,
     Signal,
     TakeData,
-    Complete,
+
+    /// <summary>Completes a read.</summary>
+    Read,
+
+    /// <summary>Completes a write.</summary>
+    Write,
 }
 
 /// <summary>One action of a rule.</summary>

@@ -27,4 +27,6 @@ internal sealed record MemoryShape(int Caches, int Addresses)
 
     /// <summary>How many messages may be under way; null for a generous number.</summary>
     public int? MostMessages { get; init; }
+
+    public int MessageRoom => Math.Min(byte.MaxValue, MostMessages ?? (Addresses * 4 * (Caches + 1)));
 }

@@ -49,9 +49,11 @@ internal readonly record struct Parcel(ulong Bits)
         Requester = new(Requester),
     };
 
-    public static Parcel Of(Message body, int sender, int receiver, int address, int network) =>
-        new Parcel((ushort)body.Count | ((ulong)body.Kind << KindAt) | (body.Flag ? 1UL << FlagAt : 0) | ((ulong)network << NetworkAt))
-            .Readdressed(sender, receiver, body.Requester.Index, address);
+    public static Parcel Of(Message body, int sender, int receiver, int address, int network)
+    {
+        ulong contents = (ushort)body.Count | ((ulong)body.Kind << KindAt) | (body.Flag ? 1UL << FlagAt : 0);
+        return new Parcel(contents | ((ulong)network << NetworkAt)).Readdressed(sender, receiver, body.Requester.Index, address);
+    }
 
     public Parcel Readdressed(int sender, int receiver, int requester, int address) => new(
         (Bits & ~NodeAndAddressBits) | ((ulong)(sender + 1) << SenderAt) | ((ulong)(receiver + 1) << ReceiverAt)

@@ -1,6 +1,6 @@
 namespace Cohsim.Verification.Search;
 
-/// <summary>A system whose states are byte vectors and whose actions are numbers. Each host thread gets its own instance.</summary>
+/// <summary>A system whose states are byte vectors and whose actions are numbers. Each thread has its own.</summary>
 internal interface ISearchModel
 {
     /// <summary>Gives the successors of a state, in an order that depends on nothing but the state.</summary>

@@ -1,0 +1,89 @@
+using System.CommandLine;
+using Cohsim.Engine;
+using Cohsim.Machines;
+using Cohsim.Protocols;
+using Cohsim.Verification.Checking;
+using Cohsim.Verification.Search;
+
+namespace Cohsim.Cli;
+
+internal sealed class CheckCommand : Command
+{
+    private readonly Argument<string> _protocol = new("PROTOCOL") { Description = "a name from 'cohsim list protocols'" };
+    private readonly Option<string> _json = new("--json") { HelpName = "FILE", Description = "Write the settings and result" };
+    private readonly Option<bool> _table = new("--table") { Description = "Print the transition tables, as Markdown" };
+    private readonly Option<bool> _diagram = new("--diagram") { Description = "Print the state diagrams, as Mermaid" };
+    private readonly Option<bool> _quiet = new("--quiet", "-q") { Description = "No progress, and no report if all is well" };
+    private readonly CheckCommandOptions _shape;
+    private readonly MachineOptions _machine;
+    private readonly StandardStreams _streams;
+    private readonly Interruption _interruption;
+
+    public CheckCommand(StandardStreams streams, Interruption interruption)
+        : base("check", "Model-check a protocol: try every order of events on a small machine")
+    {
+        (_streams, _interruption) = (streams, interruption);
+        Arguments.Add(_protocol);
+        _shape = new(this);
+        _machine = new(this);
+        foreach (Option option in new Option[] { _json, _table, _diagram, _quiet }) Options.Add(option);
+        SetAction(Run);
+    }
+
+    private int Run(ParseResult arguments)
+    {
+        MachineFile machine = _machine.Load(arguments);
+        Settings settings = machine.Settings.With(MachineSettings.ProtocolSetting.Key, arguments.GetRequiredValue(_protocol));
+        Protocol protocol = new MachineSettings(settings).Protocol;
+        CheckRequest request = _shape.Read(arguments);
+        using OutputFile? json = arguments.GetValue(_json) is { } path
+            ? OutputFile.Prepare(_json.Name, path, _streams.Output, _streams.Error, [.. machine.Inputs])
+            : null;
+
+        bool quiet = arguments.GetValue(_quiet), table = arguments.GetValue(_table), diagram = arguments.GetValue(_diagram);
+        CheckResult result = Check(protocol, settings, request, quiet);
+        try
+        {
+            if (json is not null) ResultFile.Save(json, stream => CheckJson.Write(stream, settings, result));
+        }
+        finally
+        {
+            foreach (string notice in result.Notices) _streams.Say(notice);
+            if (table) _streams.Print(RuleText.Table(result.Rules) + (diagram ? "\n" : ""));
+            if (diagram) _streams.Print(RuleText.Diagram(result.Rules));
+            Action<string> report = table || diagram || json?.Name == "-" ? _streams.PrintError : _streams.Print;
+            if (!quiet || result.Verdict != Verdict.Verified) report(CheckText.Of(result));
+        }
+
+        return result.Verdict switch
+        {
+            Verdict.Verified => ExitStatus.Success,
+            Verdict.Violated => ExitStatus.Violation,
+            _ when _interruption.Token.IsCancellationRequested => ExitStatus.OfSignal(_interruption.Signal),
+            _ => ExitStatus.CouldNotFinish,
+        };
+    }
+
+    private CheckResult Check(Protocol protocol, Settings settings, CheckRequest request, bool quiet)
+    {
+        var line = new ProgressLine(_streams, TimeProvider.System);
+        SearchOptions search = request.Search with { Cancellation = _interruption.Token, Progress = quiet ? null : Show };
+        _interruption.IsHeeded = true;
+        try
+        {
+            // Only what the protocol itself reads has any effect here.
+            Settings tracked = settings.Tracked();
+            tracked.Get(MachineSettings.ProtocolSetting);
+            CheckResult result = Checker.Run(protocol, tracked, request with { Search = search });
+            return result with { Notices = [.. tracked.Unread(), .. result.Notices] };
+        }
+        finally
+        {
+            line.StartLine();
+        }
+
+        void Show(SearchProgress now) => line.Update(seconds =>
+            $"{Figures.Short(now.States)} states, {Figures.Short(now.Waiting)} to expand, depth {now.Depth}, "
+            + $"{Figures.Bytes(now.Bytes)}, {Figures.Elapsed(seconds)}");
+    }
+}

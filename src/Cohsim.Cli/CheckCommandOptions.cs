@@ -1,0 +1,85 @@
+using System.CommandLine;
+using Cohsim.Engine;
+using Cohsim.Verification.Checking;
+using Cohsim.Verification.Search;
+
+namespace Cohsim.Cli;
+
+/// <summary>The options that shape a check. Each is parsed as a setting, for the same units and errors.</summary>
+internal sealed class CheckCommandOptions
+{
+    private static readonly CheckRequest Usual = new();
+
+    private static readonly Setting<int>
+        Caches = Setting.Count("--caches", Usual.Caches, 1, CheckRequest.MostCaches, $"Caches (default: {Usual.Caches})"),
+        Addresses = Setting.Count(
+            "--addresses", 1, 1, CheckRequest.MostAddresses, $"Lines of memory (default: {Usual.Addresses})"),
+        Values = Setting.Count(
+            "--values", 1, 1, CheckRequest.MostValues, $"Values that a line may hold (default: {Usual.Values})"),
+        Homes = Setting.Count(
+            "--homes", 1, 1, CheckRequest.MostAddresses, $"Homes that share the addresses (default: {Usual.Homes})"),
+        Lines = Setting.Count("--lines", 1, 1, CheckRequest.MostAddresses, "Lines that a cache holds at once (default: all)"),
+        Messages = Setting.Count("--max-messages", 1, 1, byte.MaxValue, "Stop as incomplete if more messages are under way"),
+        Jobs = Setting.Count("--jobs", 1, 1, 256, "Host threads (default: one for each core)");
+
+    private static readonly Setting<MessageOrder> Order = Setting.Choice(
+        "--order", MessageOrder.None, "Which messages keep their order: none, address, pair or total (default: as declared)");
+
+    private static readonly Setting<long> Memory = Setting.Size(
+        "--max-memory", "1GB", "256KB", "16TB", "Stop as incomplete if the states need more (default: 3/4 of the host's)");
+
+    private readonly Dictionary<Setting, Option<string>> _options = [];
+    private readonly Option<bool> _noSymmetry = new("--no-symmetry")
+    {
+        Description = "Keep states apart that differ only in the names of caches, addresses or values",
+    };
+
+    public CheckCommandOptions(Command command)
+    {
+        foreach (Setting setting in new Setting[] { Caches, Addresses, Values, Homes, Lines, Order, Memory, Messages, Jobs })
+        {
+            string help = setting == Order ? "ORDER" : setting == Memory ? "SIZE" : "N";
+            command.Options.Add(_options[setting] = new(setting.Key) { HelpName = help, Description = setting.Meaning });
+        }
+
+        command.Options.Add(_noSymmetry);
+    }
+
+    public CheckRequest Read(ParseResult arguments)
+    {
+        SearchOptions search = Usual.Search;
+        var request = new CheckRequest
+        {
+            Caches = Given(Caches, arguments) ?? Usual.Caches,
+            Addresses = Given(Addresses, arguments) ?? Usual.Addresses,
+            Values = Given(Values, arguments) ?? Usual.Values,
+            Homes = Given(Homes, arguments) ?? Usual.Homes,
+            Lines = Given(Lines, arguments),
+            Order = Given(Order, arguments),
+            MostMessages = Given(Messages, arguments),
+            Symmetry = !arguments.GetValue(_noSymmetry),
+            Search = search with
+            {
+                Threads = Given(Jobs, arguments) ?? search.Threads,
+                MostBytes = Given(Memory, arguments) ?? search.MostBytes,
+            },
+        };
+        return request.Homes <= request.Addresses
+            ? request
+            : throw new InputException($"--homes {request.Homes} leaves a home without a line; add --addresses {request.Homes}");
+    }
+
+    private T? Given<T>(Setting<T> setting, ParseResult arguments)
+        where T : struct
+    {
+        if (arguments.GetValue(_options[setting]) is not { } text) return null;
+        try
+        {
+            return (T)setting.Parse(text)!;
+        }
+        catch (FormatException problem)
+        {
+            throw new InputException($"{setting.Key} cannot be {Spelling.Quote(text)}: {problem.Message}", problem);
+        }
+    }
+}

@@ -1,0 +1,81 @@
+using Cohsim.Machines;
+using Cohsim.Tests.Support;
+using Cohsim.Verification.Checking;
+
+namespace Cohsim.Tests.Checking;
+
+/// <summary>Every registered protocol is proved here, with each variant whose settings it reads.</summary>
+public sealed class ProtocolProofTests
+{
+    private static readonly CheckRequest OneLineCaches = new() { Caches = 2, Addresses = 2, Lines = 1 };
+
+    // Pointers and groups are so small that three caches overflow them.
+    private static readonly string[] KnownVariants =
+    [
+        "directory.sharers=limited directory.pointers=1",
+        "directory.sharers=coarse directory.group=2",
+        "directory.silent_evictions=false",
+        "directory.silent_evictions=false directory.sharers=limited directory.pointers=1",
+        "directory.silent_evictions=false directory.sharers=coarse directory.group=2",
+        "snoop.upgrades=false",
+        "snoop.silent_evictions=false",
+        "snoop.silent_evictions=false snoop.upgrades=false",
+    ];
+
+    public static TheoryData<string> Protocols => [.. Catalogue.Protocols.Select(protocol => protocol.Name)];
+
+    public static TheoryData<string, string> Variants
+    {
+        get
+        {
+            TheoryData<string, string> cases = [];
+            foreach (var protocol in Catalogue.Protocols)
+            {
+                foreach (string variant in KnownVariants)
+                {
+                    if (!Keys(variant).Except(protocol.Settings.Select(setting => setting.Key)).Any())
+                        cases.Add(protocol.Name, variant);
+                }
+            }
+
+            return cases;
+        }
+    }
+
+    [Fact]
+    public void Every_setting_of_a_protocol_is_in_some_variant() => Assert.Empty(
+        Catalogue.Protocols.SelectMany(protocol => protocol.Settings).Select(setting => setting.Key)
+            .Except(KnownVariants.SelectMany(Keys)));
+
+    [Theory]
+    [MemberData(nameof(Protocols))]
+    public void Holds_with_three_caches_and_two_values(string protocol) => Checks.AssertVerified(Checks.Named(protocol), new());
+
+    [Theory]
+    [MemberData(nameof(Variants))]
+    public void Variant_holds_with_two_caches(string protocol, string variant) =>
+        Checks.AssertVerified(Checks.Named(protocol), Checks.TwoCaches, variant);
+
+    // Two addresses have about a quarter of the square of one address's states. The rest is left to the long test.
+    [Theory]
+    [MemberData(nameof(Protocols))]
+    public void Holds_with_two_addresses_as_far_as_a_budget_goes(string protocol)
+    {
+        const int Budget = 150_000;
+        CheckResult result = Checks.Run(Checks.Named(protocol), OneLineCaches with { Search = new() { MostStates = Budget } });
+        Assert.Null(result.Counterexample);
+        Assert.Equal(result.States > Budget ? Verdict.Incomplete : Verdict.Verified, result.Verdict);
+    }
+
+    [LongTheory]
+    [MemberData(nameof(Protocols))]
+    public void Holds_with_two_addresses_in_one_line_caches(string protocol) =>
+        Checks.AssertVerified(Checks.Named(protocol), OneLineCaches);
+
+    [LongTheory]
+    [MemberData(nameof(Variants))]
+    public void Variant_holds_with_three_caches(string protocol, string variant) =>
+        Checks.AssertVerified(Checks.Named(protocol), new(), variant);
+
+    private static IEnumerable<string> Keys(string variant) => variant.Split(' ').Select(pair => pair.Split('=')[0]);
+}
