@@ -54,6 +54,7 @@ public static class ResultJson
             json.WriteString("command", command);
             json.WritePropertyName("settings");
             WriteSettings(json, settings);
+            WritePlugins(json, settings);
             writeFields(json);
 
             json.WriteStartObject("host");
@@ -72,10 +73,7 @@ public static class ResultJson
         json.WriteEndArray();
     }
 
-    /// <summary>
-    /// The value of <c>settings</c>, and after it the field <c>plugins</c>, without which they may mean nothing. Sizes,
-    /// frequencies and cycles are plain numbers, so that scripts need not parse units.
-    /// </summary>
+    /// <summary>Sizes, frequencies and cycles are plain numbers, so that scripts need not parse units.</summary>
     private static void WriteSettings(Utf8JsonWriter json, Settings settings)
     {
         json.WriteStartObject();
@@ -94,7 +92,6 @@ public static class ResultJson
         }
 
         json.WriteEndObject();
-        WritePlugins(json, settings);
     }
 
     private static void WritePlugins(Utf8JsonWriter json, Settings settings)
