@@ -9,6 +9,7 @@ internal enum Row
     Net,
     Scale,
     Startup,
+    Check,
 }
 
 /// <summary>A peer's recorded time for some work, and how many times faster Cohsim should be.</summary>

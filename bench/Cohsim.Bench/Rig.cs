@@ -10,12 +10,15 @@ internal sealed class Rig(string? cohsim, int repeats, TextWriter progress) : ID
     private readonly string _directory = Directory.CreateTempSubdirectory("cohsim-bench-").FullName;
     private string? _cohsim = cohsim;
 
+    /// <summary>Where commands run, and may leave files.</summary>
+    public string Scratch => _directory;
+
     /// <summary>The words that start Cohsim, which is built on first use unless a path was given.</summary>
-    private string[] Cohsim => (_cohsim ??= BuildCohsim()).EndsWith(".dll", StringComparison.OrdinalIgnoreCase)
+    public string[] Cohsim => (_cohsim ??= BuildCohsim()).EndsWith(".dll", StringComparison.OrdinalIgnoreCase)
         ? ["dotnet", _cohsim]
         : [_cohsim];
 
-    private static string Checkout
+    public static string Checkout
     {
         get
         {
@@ -62,15 +65,32 @@ internal sealed class Rig(string? cohsim, int repeats, TextWriter progress) : ID
             progress.WriteLine($"{work}, run {runs.Count} of {repeats}: {run.Seconds:F2} s");
         }
 
-        double[] seconds = [.. runs.Select(run => run.Seconds).Order()];
-        double median = (seconds[(repeats - 1) / 2] + seconds[repeats / 2]) / 2;
-        return new Measurement(median, runs.Max(run => run.PeakBytes), runs[0].Stats);
+        return new Measurement(Median(runs.Select(run => run.Seconds)), runs.Max(run => run.PeakBytes), runs[0].Stats);
+    }
+
+    /// <summary>Repeats any command, and gives its median time, its highest peak and its last output.</summary>
+    public TimedProcess Repeat(string label, params string[] command)
+    {
+        List<TimedProcess> runs = [];
+        while (runs.Count < repeats)
+        {
+            runs.Add(TimedProcess.Run(_directory, command));
+            progress.WriteLine($"{label}, run {runs.Count} of {repeats}: {runs[^1].Seconds:F2} s");
+        }
+
+        return new TimedProcess(Median(runs.Select(run => run.Seconds)), runs[^1].Output, runs.Max(run => run.PeakBytes));
     }
 
     /// <summary>Makes sure that Cohsim is built and starts, so that no build runs between measurements.</summary>
     public void Prepare() => TimedProcess.Run(_directory, [.. Cohsim, "--version"]);
 
     public void Dispose() => Directory.Delete(_directory, recursive: true);
+
+    private static double Median(IEnumerable<double> values)
+    {
+        double[] sorted = [.. values.Order()];
+        return (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2;
+    }
 
     private string BuildCohsim()
     {

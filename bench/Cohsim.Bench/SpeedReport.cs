@@ -20,6 +20,7 @@ internal sealed class SpeedReport(Rig rig, IReadOnlyCollection<Row> rows, int ya
         if (rows.Contains(Row.Net)) PrintNetworks();
         if (rows.Contains(Row.Scale)) PrintScale();
         if (rows.Contains(Row.Startup)) PrintStartUp();
+        if (rows.Contains(Row.Check)) new CheckReport(rig, output).Print();
     }
 
     private static string Verdict(string goal, bool reached) => $"{goal}: {(reached ? "reached" : "missed")}";
