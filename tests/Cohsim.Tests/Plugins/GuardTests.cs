@@ -5,6 +5,7 @@ using Cohsim.Machines.Plugins;
 using Cohsim.Protocols;
 using Cohsim.Protocols.Directories;
 using Cohsim.Tests.Machines;
+using Cohsim.Verification.Checking;
 
 namespace Cohsim.Tests.Plugins;
 
@@ -30,6 +31,8 @@ public enum Breach
 
 public class GuardTests
 {
+    private static readonly CheckRequest TwoCaches = new() { Caches = 2 };
+
     [Theory]
     [InlineData(Breach.CacheSendsUndeclaredKind, "sends a message of kind 19, but its Traits declare only 0 to 18")]
     [InlineData(Breach.CacheSendsMachinesKind, "sends a message of kind 255")]
@@ -53,6 +56,11 @@ public class GuardTests
         Assert.Contains(fault, message);
         bool atCache = breach < Breach.HomeMulticastsUndeclaredKind;
         Assert.Matches(atCache ? "cache.* in state I.*a read" : "home.* in state I.*from cache 1", message);
+
+        CheckResult check = Check(ScriptOf(breach));
+        Assert.Equal(Verdict.Violated, check.Verdict);
+        Assert.StartsWith("plug-in mine.dll", check.Problem);
+        Assert.Contains(fault, check.Problem);
     }
 
     [Fact]
@@ -70,6 +78,28 @@ public class GuardTests
         Assert.Equal((RunOutcome.Exited, 0, null), (guarded.Outcome, guarded.ExitStatus, guarded.Problem));
         Assert.Equal(bare.Stats.Values(), guarded.Stats.Values());
     });
+
+    [Fact]
+    public void Guards_change_no_search()
+    {
+        CheckResult bare = Checker.Run(DirectoryProtocol.Msi, MachineFile.Load().Settings, TwoCaches), guarded = Check(new());
+        Assert.Equal((Verdict.Verified, bare.States, bare.Transitions), (guarded.Verdict, guarded.States, guarded.Transitions));
+    }
+
+    [Fact]
+    public void A_plugins_invariant_and_asymmetry_reach_the_checker()
+    {
+        Assert.False(Check(With(host => host.NotSymmetric())).CachesAreSymmetric);
+        Assert.Contains("is false: nobody writes", Check(Holding(line => line.Entry.State != HomeState.M)).Problem);
+        Assert.StartsWith(
+            "plug-in mine.dll: in protocol mine, the invariant 'nobody writes' throws IndexOutOfRangeException",
+            Check(Holding(line => line.Caches[2].State != CacheState.M)).Problem);
+
+        static Script With(Action<IProtocolHost> more) => new() { Bind = new Script().Bind + ((_, host) => more(host)) };
+
+        static Script Holding(Func<LineView<CacheLine, HomeEntry>, bool> holds) =>
+            With(host => host.Invariant("nobody writes", holds));
+    }
 
     // A member with a default body would compile without being passed on, and a plug-in's version would be ignored.
     [Fact]
@@ -96,6 +126,12 @@ public class GuardTests
             host.Homes<BreachingHome, HomeEntry>(new(breach));
         },
     };
+
+    private static CheckResult Check(Script script)
+    {
+        Settings settings = script.Load();
+        return Checker.Run(settings.Get(MachineSettings.ProtocolSetting), settings, TwoCaches);
+    }
 
     private static string FailureOf(Breach breach)
     {

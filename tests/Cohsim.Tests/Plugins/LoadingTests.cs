@@ -157,6 +157,19 @@ public sealed class LoadingTests : IDisposable
     }
 
     [Fact]
+    public void A_rule_that_throws_is_a_violation_to_the_other_commands()
+    {
+        string plugin = WithOwnCode<ThrowsInRule>();
+        string[][] commands = [["check", "mine"], ["stress"]];
+        Assert.All(commands, command =>
+        {
+            Invocation tried = Invocation.Of([.. command, "--plugin", plugin, "-s", "protocol=mine"]);
+            Assert.Equal(1, tried.Status);
+            Assert.Matches(@"plug-in .*mine\.dll: .* throws NotImplementedException at .*\.cs:\d+", tried.Output + tried.Error);
+        });
+    }
+
+    [Fact]
     public void An_exception_outside_the_rules_is_still_the_plugins()
     {
         Invocation run = Invocation.Of("run", Program, "--plugin", WithOwnCode<ThrowsInToString>(), "-s", "protocol=mine");
