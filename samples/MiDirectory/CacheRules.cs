@@ -26,18 +26,20 @@ internal readonly struct CacheRules : ICacheRules<CacheState>
 
     public bool IsAbsent(in CacheState line) => line == I;
 
-    // Hits never come here, and an access waits by itself while its line is asked for or being evicted. So the state is I.
+    // Hits never come here, and Cohsim holds an access back while its line is asked for or being evicted.
     public void OnAccess<TCache>(ref TCache cache, ref CacheState line, bool write)
         where TCache : struct, ICacheContext
     {
+        if (line != I) cache.NoRule();
         cache.Send(NodeId.Home, Message.Of(Kind.Get));
         line = IM_D;
     }
 
-    // Nor is a line evicted while an access waits for it. So the state is M.
+    // Nor is a line evicted while an access waits for it.
     public void OnEvict<TCache>(ref TCache cache, ref CacheState line)
         where TCache : struct, ICacheContext
     {
+        if (line != M) cache.NoRule();
         cache.SendData(NodeId.Home, Message.Of(Kind.Put));
         line = MI_A;
     }

@@ -20,7 +20,7 @@ internal enum HomeState : byte
 /// <param name="Owner">The cache that has the line or will get it next; the home if none.</param>
 internal readonly record struct HomeEntry(HomeState State, NodeId Owner)
 {
-    // Counterexamples and errors show a state this way.
+    // The errors of a timed run show a state this way.
     public override string ToString() => Owner.IsHome ? $"{State}" : $"{State} (owner {Owner})";
 }
 
