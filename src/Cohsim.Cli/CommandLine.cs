@@ -57,6 +57,7 @@ internal static class CommandLine
             new HelpOption(), version, new RunCommand(guest, streams, interruption), new ListCommand(streams),
             new StressCommand(streams, interruption),
             new CheckCommand(streams, interruption),
+            new LitmusCommand(streams, interruption),
         };
         root.SetAction(parsed =>
         {
@@ -84,7 +85,7 @@ internal static class CommandLine
         List<string> words = [.. result.UnmatchedTokens];
         foreach (Argument argument in command.Arguments)
         {
-            if (result.GetResult(argument) is { Tokens: [Token word, ..] } && word.Value is ['-', _, ..])
+            if (result.GetResult(argument)?.Tokens.FirstOrDefault(token => token.Value is ['-', _, ..]) is { } word)
                 words.Insert(0, word.Value);
         }
 

@@ -1,0 +1,115 @@
+using System.CommandLine;
+using System.Diagnostics;
+using Cohsim.Engine;
+using Cohsim.Machines;
+using Cohsim.Verification.Litmus;
+
+namespace Cohsim.Cli;
+
+internal sealed class LitmusCommand : Command
+{
+    private const int MostJobs = 512;
+
+    private readonly Argument<string[]> _files = new("FILE")
+    {
+        Arity = ArgumentArity.OneOrMore,
+        Description = "a RISC-V test in herd7's format, a folder of .litmus files, or an @list",
+    };
+
+    private readonly Option<string> _json = new("--json")
+    {
+        HelpName = "FILE",
+        Description = "Write the settings and all outcomes",
+    };
+
+    private readonly Option<string> _mostStates = new("--max-states")
+    {
+        HelpName = "N",
+        Description = $"Give a test up as incomplete past this many states (default: {LitmusMachine.DefaultMostStates})",
+    };
+
+    private readonly Option<string> _jobs = new("--jobs")
+    {
+        HelpName = "N",
+        Description = "Tests to run at a time (default: the host's cores)",
+    };
+
+    private readonly Option<bool> _quiet = new("--quiet", "-q") { Description = "Print only what went wrong" };
+    private readonly MachineOptions _machine;
+    private readonly StandardStreams _streams;
+    private readonly Interruption _interruption;
+
+    public LitmusCommand(StandardStreams streams, Interruption interruption)
+        : base("litmus", "List every outcome of litmus tests under a protocol and a consistency model")
+    {
+        (_streams, _interruption) = (streams, interruption);
+        Arguments.Add(_files);
+        _machine = new MachineOptions(this);
+        foreach (Option option in new Option[] { _json, _mostStates, _jobs, _quiet }) Options.Add(option);
+        SetAction(Run);
+    }
+
+    private int Run(ParseResult arguments)
+    {
+        long start = Stopwatch.GetTimestamp();
+        MachineFile description = _machine.Load(arguments);
+        LitmusMachine machine = new(description.Settings)
+        {
+            MostStates = Count(arguments, _mostStates, int.MaxValue) ?? LitmusMachine.DefaultMostStates,
+            Cancellation = _interruption.Token,
+        };
+        int jobs = Count(arguments, _jobs, MostJobs) ?? Math.Min(Environment.ProcessorCount, MostJobs);
+        IReadOnlyList<LitmusFile> files = LitmusFiles.Find(arguments.GetRequiredValue(_files));
+        IEnumerable<(string, string)> tests =
+            files.Where(file => File.Exists(file.Path)).Select(file => (file.Path, "litmus test"));
+        using OutputFile? json = arguments.GetValue(_json) is { } path
+            ? OutputFile.Prepare(_json.Name, path, _streams.Output, _streams.Error, description.Inputs.Concat(tests))
+            : null;
+        foreach (string notice in machine.Notices) _streams.Say(notice);
+
+        bool quiet = arguments.GetValue(_quiet);
+        List<LitmusResult> results = [];
+        _interruption.IsHeeded = true;
+        foreach (LitmusResult result in machine.Run(files, jobs))
+        {
+            results.Add(result);
+            if (!_interruption.Token.IsCancellationRequested) Show(result, withReport: !quiet && json?.Name != "-");
+        }
+
+        if (!quiet) _streams.Say(Tally(results));
+        if (json is not null) LitmusJson.Save(json, description.Settings, machine, results, Stopwatch.GetElapsedTime(start));
+        return _interruption.Token.IsCancellationRequested ? ExitStatus.OfSignal(_interruption.Signal) : StatusOf(results);
+    }
+
+    private static int? Count(ParseResult arguments, Option<string> option, int most)
+    {
+        if (arguments.GetValue(option) is not { } text) return null;
+        try
+        {
+            return (int)(long)Setting.Number(option.Name, 1, 1, most, "").Parse(text)!;
+        }
+        catch (FormatException problem)
+        {
+            throw new InputException($"{option.Name} cannot be {Spelling.Quote(text)}: {problem.Message}", problem);
+        }
+    }
+
+    private static int StatusOf(List<LitmusResult> results) => results.Max(result => result.Verdict) switch
+    {
+        LitmusVerdict.Verified => ExitStatus.Success,
+        LitmusVerdict.Incomplete => ExitStatus.CouldNotFinish,
+        LitmusVerdict.Violated => ExitStatus.Violation,
+        _ => ExitStatus.BadInput,
+    };
+
+    private static string Tally(List<LitmusResult> results) =>
+        $"{results.Count} {(results.Count == 1 ? "test" : "tests")}: " + string.Join(", ", results
+            .CountBy(result => result.Verdict).OrderBy(count => count.Key)
+            .Select(count => $"{count.Value} {Spelling.Hyphenate($"{count.Key}")}"));
+
+    private void Show(LitmusResult result, bool withReport)
+    {
+        if (withReport && result.Test is { } test) _streams.Print(HerdReport.Of(test, result));
+        if (result.Problem is { } problem) _streams.Say(string.Join("\n  ", result.Counterexample.Prepend(problem)));
+    }
+}
