@@ -22,17 +22,11 @@ internal sealed class LitmusCommand : Command
         Description = "Write the settings and all outcomes",
     };
 
-    private readonly Option<string> _mostStates = new("--max-states")
-    {
-        HelpName = "N",
-        Description = $"Give a test up as incomplete past this many states (default: {LitmusMachine.DefaultMostStates})",
-    };
+    private readonly NumberOption _mostStates = new(
+        "--max-states", LitmusMachine.DefaultMostStates, int.MaxValue, "Give a test up as incomplete past this many states");
 
-    private readonly Option<string> _jobs = new("--jobs")
-    {
-        HelpName = "N",
-        Description = "Tests to run at a time (default: the host's cores)",
-    };
+    private readonly NumberOption _jobs = new(
+        "--jobs", Math.Min(Environment.ProcessorCount, MostJobs), MostJobs, "Tests to run at a time");
 
     private readonly Option<bool> _quiet = new("--quiet", "-q") { Description = "Print only what went wrong" };
     private readonly MachineOptions _machine;
@@ -55,10 +49,10 @@ internal sealed class LitmusCommand : Command
         MachineFile description = _machine.Load(arguments);
         LitmusMachine machine = new(description.Settings)
         {
-            MostStates = Count(arguments, _mostStates, int.MaxValue) ?? LitmusMachine.DefaultMostStates,
+            MostStates = _mostStates.Read(arguments),
             Cancellation = _interruption.Token,
         };
-        int jobs = Count(arguments, _jobs, MostJobs) ?? Math.Min(Environment.ProcessorCount, MostJobs);
+        int jobs = (int)_jobs.Read(arguments);
         IReadOnlyList<LitmusFile> files = LitmusFiles.Find(arguments.GetRequiredValue(_files));
         IEnumerable<(string, string)> tests =
             files.Where(file => File.Exists(file.Path)).Select(file => (file.Path, "litmus test"));
@@ -79,19 +73,6 @@ internal sealed class LitmusCommand : Command
         if (!quiet) _streams.Say(Tally(results));
         if (json is not null) LitmusJson.Save(json, description.Settings, machine, results, Stopwatch.GetElapsedTime(start));
         return _interruption.Token.IsCancellationRequested ? ExitStatus.OfSignal(_interruption.Signal) : StatusOf(results);
-    }
-
-    private static int? Count(ParseResult arguments, Option<string> option, int most)
-    {
-        if (arguments.GetValue(option) is not { } text) return null;
-        try
-        {
-            return (int)(long)Setting.Number(option.Name, 1, 1, most, "").Parse(text)!;
-        }
-        catch (FormatException problem)
-        {
-            throw new InputException($"{option.Name} cannot be {Spelling.Quote(text)}: {problem.Message}", problem);
-        }
     }
 
     private static int StatusOf(List<LitmusResult> results) => results.Max(result => result.Verdict) switch
