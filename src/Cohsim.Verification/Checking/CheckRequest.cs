@@ -37,6 +37,9 @@ internal sealed record CheckRequest
     /// </summary>
     public Func<AbstractMemory, bool>? Goal { get; init; }
 
+    /// <summary>A steered search may leave recalls out, if they lead to a nearer fault than the one wanted.</summary>
+    public bool Recalls { get; init; } = true;
+
     public SearchOptions Search { get; init; } = new();
 
     public MemoryShape Shape => new(Caches, Addresses)
@@ -46,6 +49,7 @@ internal sealed record CheckRequest
         Lines = Lines ?? Addresses,
         MostMessages = MostMessages,
         Evictions = true,
+        Recalls = Recalls,
         StallsBlock = true,
     };
 }

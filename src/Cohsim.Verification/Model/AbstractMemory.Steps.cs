@@ -73,7 +73,7 @@ internal sealed partial class AbstractMemory
                     actions[count++] = new(ActionKind.Evict, cache, address);
             }
 
-            if (Shape.Evictions && HomeOf(address).Status == HomeStatus.Tracked)
+            if (Shape.Recalls && HomeOf(address).Status == HomeStatus.Tracked)
                 actions[count++] = new(ActionKind.Recall, Home, address);
         }
 

@@ -16,8 +16,11 @@ internal sealed record MemoryShape(int Caches, int Addresses)
     /// <summary>Lines that a cache holds at once, not counting those on their way out.</summary>
     public int Lines { get; init; } = MostAddresses;
 
-    /// <summary>Whether caches evict lines and homes recall them.</summary>
+    /// <summary>Whether caches evict lines at will.</summary>
     public bool Evictions { get; init; }
+
+    /// <summary>Whether homes recall lines at will.</summary>
+    public bool Recalls { get; init; }
 
     /// <summary>
     /// Whether a stalled message holds up others for its line and virtual network, as in the timed machine. That adds

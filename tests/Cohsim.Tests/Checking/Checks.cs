@@ -2,6 +2,7 @@ using Cohsim.Engine;
 using Cohsim.Machines;
 using Cohsim.Protocols;
 using Cohsim.Verification.Checking;
+using Cohsim.Verification.Model;
 
 namespace Cohsim.Tests.Checking;
 
@@ -10,6 +11,10 @@ internal static class Checks
     public static CheckRequest TwoCaches { get; } = new() { Caches = 2 };
 
     public static Protocol Named(string name) => Catalogue.Protocols.Single(protocol => protocol.Name == name);
+
+    /// <summary>Whether a message of a kind is under way.</summary>
+    public static bool Carries(this AbstractMemory memory, string kind) =>
+        memory.Messages.ToArray().Any(parcel => memory.Protocol.Kinds[parcel.Kind].Name == kind);
 
     /// <param name="protocol">What to check.</param>
     /// <param name="request">On which machine.</param>

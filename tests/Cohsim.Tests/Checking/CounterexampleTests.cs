@@ -82,7 +82,7 @@ public sealed class CounterexampleTests
     {
         // A forward and a write-back cross: the owner's three steps and its eviction, and two for the other writer.
         CheckResult result = Checks.Run(
-            Msi, Checks.TwoCaches with { Goal = memory => Carries(memory, "PutM") && Carries(memory, "FwdGetM") });
+            Msi, Checks.TwoCaches with { Goal = memory => memory.Carries("PutM") && memory.Carries("FwdGetM") });
         Assert.Equal((ViolationKind.Goal, 6), (result.Counterexample!.Violation.Kind, result.Counterexample.Steps));
     }
 
@@ -97,7 +97,7 @@ public sealed class CounterexampleTests
     {
         CheckResult result = Checks.Run(
             FaultyProtocol.Redeclaring(Msi, kind => together && kind.Name == "Inv" ? kind with { VirtualNetwork = 2 } : kind),
-            new() { Caches = 1, Order = order, Goal = memory => Carries(memory, "InvAck") && Carries(memory, "Data") });
+            new() { Caches = 1, Order = order, Goal = memory => memory.Carries("InvAck") && memory.Carries("Data") });
         Assert.Equal(overtakes ? ViolationKind.Goal : null, result.Counterexample?.Violation.Kind);
     }
 
@@ -110,7 +110,4 @@ public sealed class CounterexampleTests
         Assert.Equal(ViolationKind.Deadlock, trace.Violation.Kind);
         Assert.Contains(trace.Ending, line => line.StartsWith("stalled at", StringComparison.Ordinal));
     }
-
-    private static bool Carries(AbstractMemory memory, string kind) =>
-        memory.Messages.ToArray().Any(parcel => memory.Protocol.Kinds[parcel.Kind].Name == kind);
 }
