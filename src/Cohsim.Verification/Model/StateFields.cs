@@ -8,6 +8,8 @@ namespace Cohsim.Verification.Model;
 /// <summary>A number, flag, enum or node id somewhere within a protocol's struct.</summary>
 internal sealed record StateField(string Name, Type Type, int Offset, int Size)
 {
+    public bool Overlaps(StateField other) => Offset < other.Offset + other.Size && other.Offset < Offset + Size;
+
     public long Read(ReadOnlySpan<byte> state)
     {
         long value = 0;
@@ -35,7 +37,9 @@ internal sealed class StateFields
         Size = RuntimeHelpers.SizeOf(type.TypeHandle);
         Collect("", type, 0);
         Main = _fields.Find(field => field.Type.IsEnum && field.Name == "State") ?? _fields.Find(field => field.Type.IsEnum);
-        NodeOffsets = [.. _fields.Where(field => field.Type == typeof(NodeId)).Select(field => field.Offset).Distinct()];
+        ILookup<bool, StateField> byIsNode = _fields.ToLookup(field => field.Type == typeof(NodeId));
+        HasUnions = byIsNode[true].Any(node => byIsNode[false].Any(node.Overlaps));
+        NodeOffsets = HasUnions ? [] : [.. byIsNode[true].Select(field => field.Offset).Distinct()];
         _padding = [.. Enumerable.Range(0, Size).Except(_fields.SelectMany(field => Enumerable.Range(field.Offset, field.Size)))];
     }
 
@@ -45,6 +49,9 @@ internal sealed class StateFields
 
     /// <summary>The enum that names the state: the field <c>State</c>, or else the first.</summary>
     public StateField? Main { get; }
+
+    /// <summary>Whether a node id shares its bytes with something else, so that nodes cannot be renamed.</summary>
+    public bool HasUnions { get; }
 
     /// <summary>Where the node ids are. The byte there is zero for the home, or a cache's number plus one.</summary>
     public int[] NodeOffsets { get; }

@@ -37,7 +37,7 @@ internal sealed class FairCycles(StateGraph graph, CancellationToken cancellatio
             {
                 HashSet<int> neglected = Neglected(component);
                 if (neglected.Count == 0) entry = Math.Min(entry, component.Min());
-                else regions.Push(Array.FindAll(component, state => !Edges(state).Any(edge => neglected.Contains(edge.Label))));
+                else regions.Push(Array.FindAll(component, state => !Offers(state, neglected)));
             }
         }
 
@@ -47,6 +47,16 @@ internal sealed class FairCycles(StateGraph graph, CancellationToken cancellatio
     private IEnumerable<Edge> Edges(int state)
     {
         for ((long at, long end) = graph.EdgesOf(state); at < end; at++) yield return graph.EdgeAt(at);
+    }
+
+    private bool Offers(int state, HashSet<int> actions)
+    {
+        for ((long at, long end) = graph.EdgesOf(state); at < end; at++)
+        {
+            if (actions.Contains(graph.EdgeAt(at).Label)) return true;
+        }
+
+        return false;
     }
 
     /// <summary>Tarjan's algorithm, without recursion.</summary>

@@ -10,7 +10,10 @@ public sealed class SearchTests
     public void Packing_loses_nothing() => Gen.OneOf(Gen.Byte, Gen.Const((byte)0)).Array[0, 300].Sample(state =>
     {
         byte[] packed = new byte[Packing.MostPacked(state.Length)];
-        Assert.Equal(state, Packing.Unpack(packed.AsSpan(0, Packing.Pack(state, packed)), new byte[300]).ToArray());
+        int length = Packing.Pack(state, packed);
+        Assert.Equal(2 + ((state.Length + 7) / 8) + state.Count(value => value != 0), length);
+        byte[] used = [.. Enumerable.Repeat((byte)7, 300)];
+        Assert.Equal(state, Packing.Unpack(packed.AsSpan(0, length), used).ToArray());
     });
 
     [Theory]

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Cohsim.Engine;
 using Cohsim.Machines;
 using Cohsim.Protocols;
@@ -66,10 +67,20 @@ public sealed class SymmetryTests
         Assert.Single(state, value => value == 0);
     }
 
+    [Fact]
+    public void A_node_id_in_a_union_is_never_renamed()
+    {
+        var fields = new StateFields(typeof(Union));
+        Assert.Equal((true, 0), (fields.HasUnions, fields.NodeOffsets.Length));
+    }
+
     private static int Factorial(int count) => count < 2 ? 1 : count * Factorial(count - 1);
 
     // A byte, a gap, an id, a message whose last two fields are ids, and three more.
     private readonly record struct Nested(bool Flag, NodeId Next, Message Deferred, Waiters Queue);
+
+    [StructLayout(LayoutKind.Explicit)]
+    private readonly record struct Union([field: FieldOffset(0)] NodeId Owner, [field: FieldOffset(0)] short Acks);
 
     [InlineArray(3)]
     private struct Waiters
