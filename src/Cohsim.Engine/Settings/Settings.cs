@@ -138,7 +138,8 @@ public sealed class Settings
         int position = _catalogue.FindIndex(known => known == setting || known.Widens == setting);
         return position >= 0
             ? position
-            : throw new InvalidOperationException($"The setting '{setting.Key}' is missing from the catalogue.");
+            : throw new InvalidOperationException(
+                $"The setting '{setting.Key}' is missing from the catalogue; list it in the Settings of what reads it.");
     }
 
     private sealed record Entry(object? Value, string? Origin, object? Preset);

@@ -22,7 +22,7 @@ public class DeclarationTests
         ["declares 0 virtual networks"] = new() { Traits = Sound with { VirtualNetworks = [] } },
         ["declares the virtual network 'a' twice"] = new() { Traits = Sound with { VirtualNetworks = ["a", "b", "a"] } },
         ["declares the order 9"] = new() { Traits = Sound with { Order = (MessageOrder)9 } },
-        ["declares 256 kinds of message"] = WithKinds([.. Names(256).Select(name => new MessageKind(name, 0))]),
+        ["declares 252 kinds of message"] = WithKinds([.. Names(252).Select(name => new MessageKind(name, 0))]),
         ["declares 0 kinds of message"] = WithKinds(),
         ["declares a kind of message without a name"] = WithKinds(new("Get", 0), null!),
         ["declares the kind of message 'Get' twice"] = WithKinds(new("Get", 0), new("Get", 1)),
@@ -44,7 +44,8 @@ public class DeclarationTests
         ["has a default Byte that is not absent"] =
             new() { Bind = (_, host) => host.Caches<Unfinished<byte>, byte>(new(present: true)) },
         ["fails in Bind with TimeoutException"] = new() { Bind = (_, _) => throw new TimeoutException() },
-        ["'mine.flag' is missing from the catalogue"] = new() { Bind = (settings, _) => settings.Get(Undeclared) },
+        ["'mine.flag' is missing from the catalogue; list it in the Settings"] =
+            new() { Bind = (settings, _) => settings.Get(Undeclared) },
     };
 
     public static TheoryData<string> Faults => [.. Impossible.Keys];

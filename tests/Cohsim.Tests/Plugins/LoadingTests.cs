@@ -7,6 +7,7 @@ using Cohsim.Machines.Plugins;
 using Cohsim.Protocols;
 using Cohsim.Tests.Cli;
 using Cohsim.Tests.Configuration;
+using Cohsim.Tests.Support;
 
 namespace Cohsim.Tests.Plugins;
 
@@ -160,7 +161,7 @@ public sealed class LoadingTests : IDisposable
     public void A_rule_that_throws_is_a_violation_to_the_other_commands()
     {
         string plugin = WithOwnCode<ThrowsInRule>();
-        string[][] commands = [["check", "mine"], ["stress"]];
+        string[][] commands = [["check", "mine"], ["stress"], ["litmus", Path.Join(Guests.Repository, "samples", "SB.litmus")]];
         Assert.All(commands, command =>
         {
             Invocation tried = Invocation.Of([.. command, "--plugin", plugin, "-s", "protocol=mine"]);
