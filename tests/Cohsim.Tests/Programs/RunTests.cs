@@ -69,7 +69,8 @@ public sealed class RunTests
     public void A_protocol_that_deadlocks_is_blamed_and_not_the_program()
     {
         MachineSettings machine = new(
-            Guests.SettingsOf("cores=4")) { Protocol = new SabotagedProtocol(Sabotage.NeverAcknowledge) };
+            Guests.SettingsOf("cores=4"))
+        { Protocol = new SabotagedProtocol(Sabotage.NeverAcknowledge) };
         RunResult result = Simulation.Run(machine, SmallFft, new());
         Assert.Equal(RunOutcome.Failed, result.Outcome);
         Assert.Matches(@"(?s)deadlock: .* waits for a line.*acks", result.Problem);
@@ -79,8 +80,11 @@ public sealed class RunTests
     public void A_wrong_protocol_gives_a_wrong_answer_and_the_check_finds_why()
     {
         static RunResult Run(string settings) => Simulation.Run(
-            new MachineSettings(Guests.SettingsOf($"cores=4 run.max_cycles=5M {settings}")) { Protocol = new SabotagedProtocol(
-                Sabotage.IgnoreData) },
+            new MachineSettings(Guests.SettingsOf($"cores=4 run.max_cycles=5M {settings}"))
+            {
+                Protocol = new SabotagedProtocol(
+                Sabotage.IgnoreData)
+            },
             SmallFft,
             new());
         Assert.NotEqual(0, Run("").ExitStatus);

@@ -41,7 +41,8 @@ internal static class Guests
     /// <summary>A compiled program, with Debian's sysroot at hand.</summary>
     public static GuestProgram Load(string source, bool dynamic = false) =>
         new(Path.GetFileNameWithoutExtension(source),
-            File.ReadAllBytes(Compile(source, dynamic))) { Sysroot = dynamic ? Sysroot : null };
+            File.ReadAllBytes(Compile(source, dynamic)))
+        { Sysroot = dynamic ? Sysroot : null };
 
     /// <summary>A bundled workload, which needs no tools.</summary>
     public static GuestProgram Workload(string command) =>
@@ -54,8 +55,12 @@ internal static class Guests
         DirectoryInfo empty = Directory.CreateTempSubdirectory("cohsim-");
         try
         {
-            program = program with { Output = output, Error = errors,
-                WorkingDirectory = program.WorkingDirectory ?? empty.FullName };
+            program = program with
+            {
+                Output = output,
+                Error = errors,
+                WorkingDirectory = program.WorkingDirectory ?? empty.FullName
+            };
             RunResult result = Simulation.Run(SettingsOf(settings), program, options);
             return new(result, Encoding.UTF8.GetString(output.ToArray()), Encoding.UTF8.GetString(errors.ToArray()));
         }
