@@ -68,10 +68,7 @@ public sealed class RunTests
     [Fact]
     public void A_protocol_that_deadlocks_is_blamed_and_not_the_program()
     {
-        MachineSettings machine = new(
-            Guests.SettingsOf("cores=4"))
-        { Protocol = new SabotagedProtocol(Sabotage.NeverAcknowledge) };
-        RunResult result = Simulation.Run(machine, SmallFft, new());
+        RunResult result = RunSabotaged(Sabotage.NeverAcknowledge, "");
         Assert.Equal(RunOutcome.Failed, result.Outcome);
         Assert.Matches(@"(?s)deadlock: .* waits for a line.*acks", result.Problem);
     }
@@ -79,14 +76,7 @@ public sealed class RunTests
     [Fact]
     public void A_wrong_protocol_gives_a_wrong_answer_and_the_check_finds_why()
     {
-        static RunResult Run(string settings) => Simulation.Run(
-            new MachineSettings(Guests.SettingsOf($"cores=4 run.max_cycles=5M {settings}"))
-            {
-                Protocol = new SabotagedProtocol(
-                Sabotage.IgnoreData)
-            },
-            SmallFft,
-            new());
+        static RunResult Run(string settings) => RunSabotaged(Sabotage.IgnoreData, $"run.max_cycles=5M {settings}");
         Assert.NotEqual(0, Run("").ExitStatus);
         Assert.Contains("stale load", Run("run.check=true").Problem, StringComparison.Ordinal);
     }
@@ -135,6 +125,12 @@ public sealed class RunTests
         Assert.Equal(
             all.Where(text => text.EndsWith($"line {line}", StringComparison.Ordinal)),
             Log(tiny, log => log with { Events = LogEvents.Messages, Addresses = (address + 9, address + 9) }).Lines);
+    }
+
+    private static RunResult RunSabotaged(Sabotage sabotage, string settings)
+    {
+        MachineSettings machine = new(Guests.SettingsOf($"cores=4 {settings}")) { Protocol = new SabotagedProtocol(sabotage) };
+        return Simulation.Run(machine, SmallFft, new());
     }
 
     private static (RunResult Result, string[] Lines) Log(GuestProgram program, Func<LogOptions, LogOptions> choose)

@@ -40,9 +40,10 @@ internal static class Guests
 
     /// <summary>A compiled program, with Debian's sysroot at hand.</summary>
     public static GuestProgram Load(string source, bool dynamic = false) =>
-        new(Path.GetFileNameWithoutExtension(source),
-            File.ReadAllBytes(Compile(source, dynamic)))
-        { Sysroot = dynamic ? Sysroot : null };
+        new(Path.GetFileNameWithoutExtension(source), File.ReadAllBytes(Compile(source, dynamic)))
+        {
+            Sysroot = dynamic ? Sysroot : null,
+        };
 
     /// <summary>A bundled workload, which needs no tools.</summary>
     public static GuestProgram Workload(string command) =>
