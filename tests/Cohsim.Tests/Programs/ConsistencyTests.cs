@@ -28,6 +28,19 @@ public sealed class ConsistencyTests
         Assert.Equal([storeBuffering, messagePassing], run.Output.Split(' ').Select(count => int.Parse(count) > 0));
     }
 
+    [ToolTheory]
+    [InlineData("sc", "mprotect")]
+    [InlineData("release", "mprotect")]
+    [InlineData("processor", "mremap")]
+    public void No_store_reaches_a_page_after_the_call_that_took_it_away(string model, string call)
+    {
+        GuestRun run = Guests.Run(
+            Guests.Load("cohsim-only/cores-shootdown.c") with { Arguments = [call] },
+            $"cores=4 consistency={model} network.jitter=500");
+        Assert.True(run.Result.Outcome == RunOutcome.Exited, run.Result.Problem);
+        Assert.Equal("0 late, writer ran\n", run.Output);
+    }
+
     [Fact]
     public void Each_relaxation_hides_more_of_the_time_of_stores()
     {

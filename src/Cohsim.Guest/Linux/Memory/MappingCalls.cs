@@ -2,7 +2,7 @@ using Cohsim.Guest.Linux.Threads;
 
 namespace Cohsim.Guest.Linux.Memory;
 
-/// <summary>The calls that change what is mapped where. Each looks at the map only after its last wait.</summary>
+/// <summary>The calls that change what is mapped where. None waits between reading the map and changing it.</summary>
 internal sealed class MappingCalls(GuestProcess process, SharedFiles sharedFiles, Func<int, IMappableFile?> mappable, ulong heap)
 {
     /// <summary>Linux's <c>vm.max_map_count</c>.</summary>
@@ -126,6 +126,7 @@ internal sealed class MappingCalls(GuestProcess process, SharedFiles sharedFiles
         _memory.Map(kept with { Start = moved, End = moved + length });
         _memory.MoveFrames(start, keptEnd, moved);
         if ((flags & KeepOld) == 0) _memory.Unmap(start, keptEnd);
+        await AwaitAccessesUnderWay(call);
         return (long)moved;
     }
 
@@ -141,13 +142,21 @@ internal sealed class MappingCalls(GuestProcess process, SharedFiles sharedFiles
             start = stack.Start;
         }
 
-        if (_memory.Mappings.Within(start, end).Exists(part => (part.Rights & ~rights) != 0)) await call.Boundary();
+        bool revokes = _memory.Mappings.Within(start, end).Exists(part => (part.Rights & ~rights) != 0);
+        if (revokes) await call.Boundary();
         if (!_memory.Mappings.Covers(start, end) || !HasRoom(call, 0)) return -Errno.ENOMEM;
         if (rights.HasFlag(PageRights.Write)
             && _memory.Mappings.Within(start, end).Exists(part => part is { IsShared: true, File.Contents.IsWritable: false }))
             return -Errno.EACCES;
         _memory.Protect(start, end, rights);
+        if (revokes) await AwaitAccessesUnderWay(call);
         return 0;
+    }
+
+    // A miss or a buffered store has its physical address already, and would reach the page after the call had returned.
+    private async KernelTask AwaitAccessesUnderWay(SystemCall call)
+    {
+        if (process.Scheduler.BusyCount > 1) await call.Thread.Call.FenceOtherThreads();
     }
 
     private bool HasRoom(SystemCall call, ulong bytes)
