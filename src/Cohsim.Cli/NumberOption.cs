@@ -14,9 +14,11 @@ internal sealed class NumberOption : Option<string>
         : base(name) =>
         (_usual, _most, HelpName, Description) = (usual, most, "N", $"{description} (default: {usual})");
 
-    public long Read(ParseResult arguments)
+    /// <param name="arguments">The command line.</param>
+    /// <param name="recorded">What a result that is run again had, which takes the place of the default.</param>
+    public long Read(ParseResult arguments, string? recorded = null)
     {
-        if (arguments.GetValue(this) is not { } text) return _usual;
+        if ((arguments.GetValue(this) ?? recorded) is not { } text) return _usual;
         try
         {
             return (long)Setting.Number(Name, _usual, 1, _most, "").Parse(text)!;

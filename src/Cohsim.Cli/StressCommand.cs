@@ -31,8 +31,8 @@ internal sealed class StressCommand : Command
     {
         MachineFile machine = _machine.Load(arguments);
         Settings settings = StressMachine.From(machine.Settings).Tracked();
-        long operations = _operations.Read(arguments);
-        StressRun run = new(new(settings), operations, (int)_lines.Read(arguments));
+        long operations = _operations.Read(arguments, machine.Recorded(Name, "operations"));
+        StressRun run = new(new(settings), operations, (int)_lines.Read(arguments, machine.Recorded(Name, "lines")));
         using OutputFile? json = arguments.GetValue(_json) is { } path
             ? OutputFile.Prepare(_json.Name, path, _streams.Output, _streams.Error, [.. machine.Inputs])
             : null;

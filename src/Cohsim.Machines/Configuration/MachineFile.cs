@@ -16,6 +16,7 @@ public sealed class MachineFile
 
     private readonly Settings _defaults;
     private readonly List<string> _paths = [];
+    private string? _result;
 
     internal MachineFile(Settings defaults, string machine, IEnumerable<string> assignments)
     {
@@ -48,6 +49,10 @@ public sealed class MachineFile
     public static MachineFile Load(IReadOnlyList<Plugin> plugins, string machine, params IEnumerable<string> assignments) =>
         new(new Settings(Catalogue.SettingsWith(plugins)), machine, assignments);
 
+    /// <summary>If the machine is a result of this command, one of its fields, such as an option that it ran with.</summary>
+    internal string? Recorded(string command, string field) =>
+        _result is null ? null : ResultAssignments.Field(_result, command, field);
+
     private static bool Is(Assignment assignment, string key) => Spelling.Fold(assignment.Key) == key;
 
     private Settings Resolve(string machine, string folder, string? origin = null)
@@ -75,7 +80,11 @@ public sealed class MachineFile
 
         // No TOML document starts with a brace.
         if (text.AsSpan().TrimStart() is ['{', ..])
+        {
+            _result = text;
             return Apply(ResultAssignments.Read(text, path, Catalogue.ProtocolsOf(_defaults)), folder).AsPreset();
+        }
+
         if (text.Length > MostTomlCharacters)
         {
             throw new InputException(

@@ -7,12 +7,14 @@ namespace Cohsim.Machines;
 /// <summary>The settings recorded in a result file, so that it can be run again.</summary>
 internal static class ResultAssignments
 {
+    private static readonly JsonDocumentOptions Lenient =
+        new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
+
     public static List<Assignment> Read(string text, string file, IReadOnlyList<Protocol> protocols)
     {
         try
         {
-            using var document = JsonDocument.Parse(
-                text, new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
+            using var document = JsonDocument.Parse(text, Lenient);
             JsonElement root = document.RootElement;
             if (!root.TryGetProperty("settings", out JsonElement settings) || settings.ValueKind != JsonValueKind.Object)
                 throw new InputException($"{file} has no \"settings\"; give a result written by --json, or a TOML machine file");
@@ -37,6 +39,17 @@ internal static class ResultAssignments
         {
             throw new InputException($"{file}: a string in the JSON is not Unicode; give a result written by --json", problem);
         }
+    }
+
+    /// <summary>A field's JSON, from a text that <see cref="Read"/> has accepted; null if another command wrote it.</summary>
+    public static string? Field(string text, string command, string name)
+    {
+        using var document = JsonDocument.Parse(text, Lenient);
+        JsonElement root = document.RootElement;
+        return root.TryGetProperty("command", out JsonElement writer) && writer.GetRawText() == $"\"{command}\""
+            && root.TryGetProperty(name, out JsonElement field)
+            ? field.GetRawText()
+            : null;
     }
 
     // A plug-in is code, so only the command line may ask for one.
