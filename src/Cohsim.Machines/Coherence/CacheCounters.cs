@@ -96,7 +96,14 @@ internal sealed class MissLatencies
 
     private readonly Histogram[] _byKind = [new(), new(), new(), new()];
 
-    public void Record(Miss miss, long cycles) => _byKind[(int)miss].Record(cycles);
+    /// <summary>The cycles of the slowest miss that has ended.</summary>
+    public long Longest { get; private set; }
+
+    public void Record(Miss miss, long cycles)
+    {
+        _byKind[(int)miss].Record(cycles);
+        Longest = Math.Max(Longest, cycles);
+    }
 
     public void Report(StatGroup stats)
     {

@@ -43,7 +43,11 @@ internal sealed class StressCore : ICacheClient
     /// <summary>How many operations of the whole machine had ended when that one began.</summary>
     public long EndedWhenBegun { get; private set; }
 
-    public long Line => (long)(_run.Lines[_lineIndex] >> _system.Machine.LineShift);
+    /// <summary>The cycle in which it began.</summary>
+    public long Begun { get; private set; }
+
+    /// <summary>The line that it waits for, which may be that of a buffered store.</summary>
+    public long Line => _cache.OldestOpen?.Line ?? (long)(_run.Lines[_lineIndex] >> _system.Machine.LineShift);
 
     private static ReadOnlySpan<MemoryOperation> Mix =>
         [Load, Load, Load, Load, Load, Load, Fetch, Store, Store, Store, Store, Add, Swap, LoadReserved, LoadReserved, Fence];
@@ -60,7 +64,7 @@ internal sealed class StressCore : ICacheClient
         if (!IsBusy)
         {
             if (!_run.TryBegin()) return;
-            (IsBusy, EndedWhenBegun) = (true, _run.Ended);
+            (IsBusy, EndedWhenBegun, Begun) = (true, _run.Ended, Now);
             Choose();
         }
 
@@ -84,6 +88,8 @@ internal sealed class StressCore : ICacheClient
             Stores!.Completed(access);
             return;
         }
+
+        if (access.Operation is not (Fetch or Fence)) cycle += _system.Hierarchy.HitCycles - 1;
 
         // A load-reserved goes on to its store, but for a few that give up; a store that fails begins again.
         if (access.Operation == LoadReserved && _random.Below(8) != 0)

@@ -19,6 +19,12 @@ internal sealed class StressRun
     // A fair machine serves a core within a few operations of each other core, and in a few dozen events each.
     private const long PatienceInOperationsPerCore = 2000, PatienceInEventsPerCore = 100_000;
 
+    // On a slow enough machine, a core that hits ends any number of operations during another's ordinary miss.
+    private const long PatienceInMisses = 100;
+
+    // A bus has an event in each of its cycles while a reservation is held, however long that is set to be.
+    private const long PatienceInHolds = 100;
+
     private static readonly Statistic OperationCount = new(
         "operations", "operations", "Loads, stores, fetches, atomic operations and LR/SC loops that ended.");
     private static readonly Statistic CheckedCount = new("checkedValues", "accesses", "Values read and found right.");
@@ -31,6 +37,7 @@ internal sealed class StressRun
     private long _begun;
     private long _longestWait;
     private long _eventsSinceProgress;
+    private long _timeOfProgress;
 
     /// <exception cref="InputException">The settings make no machine.</exception>
     public StressRun(MachineSettings machine, long operations, int lines)
@@ -59,7 +66,7 @@ internal sealed class StressRun
     public void End(long endedWhenBegun)
     {
         _longestWait = Math.Max(_longestWait, Ended++ - endedWhenBegun);
-        _eventsSinceProgress = 0;
+        (_eventsSinceProgress, _timeOfProgress) = (0, System.Events.Now);
     }
 
     /// <param name="progress">Told many times a second how many operations have ended.</param>
@@ -97,10 +104,12 @@ internal sealed class StressRun
         {
             int odd = lines.Count % 2, home = odd * (System.Machine.Cores - 1), lineBytes = System.Machine.LineBytes;
             ulong frame = System.AllocateFrame(toucher: home, []);
+            int before = lines.Count;
             lines.AddRange(Enumerable.Range(odd, IHardware.PageBytes / lineBytes)
                 .Select(index => frame + (ulong)(index * lineBytes % IHardware.PageBytes))
                 .Where(line => System.Addresses.HomeOf((long)(line >> System.Machine.LineShift)) == home)
                 .Take(1));
+            if (lines.Count == before) System.FreeFrame(frame);
         }
 
         return [.. lines];
@@ -126,7 +135,9 @@ internal sealed class StressRun
     {
         if (_cores.Where(core => core.IsBusy).MinBy(core => core.EndedWhenBegun) is not { } oldest) return JudgeLivelock(0);
         long waited = Ended - oldest.EndedWhenBegun;
-        if (waited <= PatienceInOperationsPerCore * _cores.Length) return JudgeLivelock(oldest.Line);
+        long cycles = System.Clock.CycleAt(System.Events.Now) - oldest.Begun;
+        if (waited <= PatienceInOperationsPerCore * _cores.Length || cycles / PatienceInMisses <= System.MissLatencies.Longest)
+            return JudgeLivelock(oldest.Line);
         return (StressVerdict.Starvation,
             System.ProtocolError($"starvation: {oldest} has waited while {waited:N0} other operations ended", oldest.Line));
     }
@@ -134,6 +145,7 @@ internal sealed class StressRun
     private (StressVerdict, SimulationException?)? JudgeLivelock(long line)
     {
         if (_eventsSinceProgress <= PatienceInEventsPerCore * _cores.Length) return null;
+        if ((System.Events.Now - _timeOfProgress) / PatienceInHolds <= System.Controllers.ReservationHold) return null;
         line = System.Caches.Select(cache => cache.OldestOpen?.Line).FirstOrDefault(open => open is not null) ?? line;
         return (StressVerdict.Livelock,
             System.ProtocolError($"livelock: no operation has ended in {_eventsSinceProgress:N0} events", line));
@@ -142,6 +154,12 @@ internal sealed class StressRun
     private (StressVerdict, SimulationException?) JudgeQuietMachine()
     {
         if (System.Deadlock() is { } deadlock) return (StressVerdict.Deadlock, deadlock);
+        if (Array.Find(_cores, core => core.IsBusy || core.Stores is { IsEmpty: false }) is { } stuck)
+        {
+            return (StressVerdict.Deadlock,
+                System.ProtocolError($"deadlock: nothing is under way, yet {stuck} or a store before it waits", stuck.Line));
+        }
+
         for (int line = 0; line < Lines.Length; line++)
         {
             ulong counted = Access.ReadNumber(System.Checker!.Truth.Read(Lines[line], sizeof(ulong)));

@@ -1,5 +1,6 @@
 using Cohsim.Engine;
 using Cohsim.Machines;
+using Cohsim.Machines.Caches;
 using Cohsim.Machines.Cores;
 using Cohsim.Protocols;
 using Cohsim.Tests.Machines;
@@ -67,10 +68,64 @@ public sealed class StressTests
         Assert.Contains(fault, result.Problem, StringComparison.Ordinal);
     }
 
-    private static StressResult Run(string text, Protocol? protocol = null, long operations = 10_000)
+    [Theory]
+    [InlineData("network.jitter=200000")]
+    [InlineData("network.topology=fixed network.latency=50000")]
+    public void A_slow_miss_beside_a_core_that_hits_is_no_starvation(string network)
+    {
+        StressResult result = Run($"cores=2 {network}", operations: 200_000, lines: 1);
+        Assert.True(result.Verdict == StressVerdict.Passed, result.Problem);
+        Assert.InRange(result.Stats.Count("longestWait"), 4001, long.MaxValue);
+    }
+
+    [Fact]
+    public void A_long_hold_on_a_fast_bus_is_no_livelock()
+    {
+        StressResult result = Run(
+            $"{Guests.MachineFor("snoop-dragon")} cores=2 consistency=release cache.reservation_hold=10000 clock=100MHz "
+            + "network.clock=4GHz",
+            lines: 2);
+        Assert.True(result.Verdict == StressVerdict.Passed, result.Problem);
+        Assert.InRange(result.Stats.Count("cycles"), 10_000, long.MaxValue);
+    }
+
+    [Fact]
+    public void A_core_that_nothing_wakes_is_a_deadlock()
+    {
+        StressRun run = new(new(StressMachine.From(Guests.SettingsOf("cores=2"))), operations: 100, lines: 8);
+        run.System.Caches[0].Client = new DeafClient();
+        StressResult result = run.Run();
+        Assert.Equal(StressVerdict.Deadlock, result.Verdict);
+        Assert.Contains("core 0's", result.Problem, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_hit_takes_the_time_that_is_set() =>
+        Assert.InRange(Run("cores=1 l1d.latency=500", operations: 1000, lines: 1).Stats.Count("cycles"), 400_000, 700_000);
+
+    private static StressResult Run(string text, Protocol? protocol = null, long operations = 10_000, int lines = 8)
     {
         Settings settings = StressMachine.From(Guests.SettingsOf(text));
         return new StressRun(
-            protocol is null ? new(settings) : new(settings) { Protocol = protocol }, operations, lines: 8).Run();
+            protocol is null ? new(settings) : new(settings) { Protocol = protocol }, operations, lines).Run();
+    }
+
+    private sealed class DeafClient : ICacheClient
+    {
+        public void Completed(Access access, long cycle)
+        {
+        }
+
+        public void Disturbed()
+        {
+        }
+
+        public void DataSlotChanged(int slot)
+        {
+        }
+
+        public void CodeSlotChanged(int slot)
+        {
+        }
     }
 }
