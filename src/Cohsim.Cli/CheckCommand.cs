@@ -35,7 +35,8 @@ internal sealed class CheckCommand : Command
         MachineFile machine = _machine.Load(arguments);
         Settings settings = machine.Settings.With(MachineSettings.ProtocolSetting.Key, arguments.GetRequiredValue(_protocol));
         Protocol protocol = new MachineSettings(settings).Protocol;
-        CheckRequest request = _shape.Read(arguments);
+        bool again = machine.Recorded(Name, "settings.protocol") == protocol.Name;
+        CheckRequest request = _shape.Read(arguments, field => again ? machine.Recorded(Name, $"model.{field}") : null);
         using OutputFile? json = arguments.GetValue(_json) is { } path
             ? OutputFile.Prepare(_json.Name, path, _streams.Output, _streams.Error, [.. machine.Inputs])
             : null;

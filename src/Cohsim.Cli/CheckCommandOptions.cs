@@ -45,19 +45,23 @@ internal sealed class CheckCommandOptions
         command.Options.Add(_noSymmetry);
     }
 
-    public CheckRequest Read(ParseResult arguments)
+    /// <param name="arguments">The command line.</param>
+    /// <param name="recorded">Gives a field of <c>model</c> in a result that is run again, to take the default's place.</param>
+    public CheckRequest Read(ParseResult arguments, Func<string, string?> recorded)
     {
+        // The recorded room for lines and messages suits only the recorded size.
+        bool resized = Given(Caches, arguments) is not null || Given(Addresses, arguments) is not null;
         SearchOptions search = Usual.Search;
         var request = new CheckRequest
         {
-            Caches = Given(Caches, arguments) ?? Usual.Caches,
-            Addresses = Given(Addresses, arguments) ?? Usual.Addresses,
-            Values = Given(Values, arguments) ?? Usual.Values,
-            Homes = Given(Homes, arguments) ?? Usual.Homes,
-            Lines = Given(Lines, arguments),
-            Order = Given(Order, arguments),
-            MostMessages = Given(Messages, arguments),
-            Symmetry = !arguments.GetValue(_noSymmetry),
+            Caches = Given(Caches, arguments, recorded("caches")) ?? Usual.Caches,
+            Addresses = Given(Addresses, arguments, recorded("addresses")) ?? Usual.Addresses,
+            Values = Given(Values, arguments, recorded("values")) ?? Usual.Values,
+            Homes = Given(Homes, arguments, recorded("homes")) ?? Usual.Homes,
+            Lines = Given(Lines, arguments, resized ? null : recorded("lines")),
+            Order = Given(Order, arguments, recorded("order")),
+            MostMessages = Given(Messages, arguments, resized ? null : recorded("maxMessages")),
+            Symmetry = !arguments.GetValue(_noSymmetry) && recorded("symmetry") != "false",
             Search = search with
             {
                 Threads = Given(Jobs, arguments) ?? search.Threads,
@@ -69,10 +73,10 @@ internal sealed class CheckCommandOptions
             : throw new InputException($"--homes {request.Homes} leaves a home without a line; add --addresses {request.Homes}");
     }
 
-    private T? Given<T>(Setting<T> setting, ParseResult arguments)
+    private T? Given<T>(Setting<T> setting, ParseResult arguments, string? recorded = null)
         where T : struct
     {
-        if (arguments.GetValue(_options[setting]) is not { } text) return null;
+        if ((arguments.GetValue(_options[setting]) ?? recorded) is not { } text) return null;
         try
         {
             return (T)setting.Parse(text)!;

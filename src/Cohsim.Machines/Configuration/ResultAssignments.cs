@@ -41,15 +41,18 @@ internal static class ResultAssignments
         }
     }
 
-    /// <summary>A field's JSON, from a text that <see cref="Read"/> has accepted; null if another command wrote it.</summary>
-    public static string? Field(string text, string command, string name)
+    /// <summary>The value at a dotted path of a text that <see cref="Read"/> has accepted, if this command wrote it.</summary>
+    public static string? Field(string text, string command, string path)
     {
         using var document = JsonDocument.Parse(text, Lenient);
-        JsonElement root = document.RootElement;
-        return root.TryGetProperty("command", out JsonElement writer) && writer.GetRawText() == $"\"{command}\""
-            && root.TryGetProperty(name, out JsonElement field)
-            ? field.GetRawText()
-            : null;
+        JsonElement field = document.RootElement;
+        if (!field.TryGetProperty("command", out JsonElement writer) || writer.GetRawText() != $"\"{command}\"") return null;
+        foreach (string name in path.Split('.'))
+        {
+            if (field.ValueKind != JsonValueKind.Object || !field.TryGetProperty(name, out field)) return null;
+        }
+
+        return field.GetRawText().Trim('"');
     }
 
     // A plug-in is code, so only the command line may ask for one.

@@ -37,6 +37,22 @@ public sealed class CheckCommandTests
     }
 
     [Fact]
+    public void A_result_is_checked_again_on_its_own_model()
+    {
+        using var folder = new Folder();
+        string Model(params string[] arguments)
+        {
+            Invocation.Of(["check", "dir-fifo", .. arguments, "--json", folder["new.json"]]);
+            return JsonElement.Parse(File.ReadAllText(folder["new.json"])).GetProperty("model").GetRawText();
+        }
+
+        string first = Model("--caches", "2", "--addresses", "2", "--lines", "1", "--order", "none", "--no-symmetry");
+        File.Move(folder["new.json"], folder["old.json"]);
+        Assert.Equal(first, Model("-m", folder["old.json"]));
+        Assert.Equal(first.Replace("\"values\": 2", "\"values\": 1"), Model("-m", folder["old.json"], "--values", "1"));
+    }
+
+    [Fact]
     public void A_memory_limit_gives_incomplete()
     {
         var run = Invocation.Of("check", "dir-moesi", "--max-memory", "1MB", "--json", "-");

@@ -81,14 +81,17 @@ public sealed class RunTests
         Assert.Contains("stale load", Run("run.check=true").Problem, StringComparison.Ordinal);
     }
 
-    [Fact]
-    public void Once_its_memory_is_touched_a_run_allocates_nothing()
+    [Theory]
+    [InlineData("dir-mesi", "l2.size=16KB")]
+    [InlineData("dir-moesi", "l2.size=16KB l2.shared=false consistency=release")]
+    [InlineData("snoop-mesi", "")]
+    public void Once_its_memory_is_touched_a_run_allocates_nothing(string protocol, string machine)
     {
         // One thread, whose data is far larger than the caches, so that there are misses to memory and no system calls.
         List<long> allocated = new(10_000);
         Guests.Run(
             Guests.Workload("radix -n 100000 -p 1 --bits 4"),
-            "cores=4 l1d.size=4KB l2.size=16KB",
+            $"{Guests.MachineFor(protocol)} cores=4 l1d.size=4KB {machine}",
             new() { Progress = _ => allocated.Add(GC.GetAllocatedBytesForCurrentThread()) });
         Assert.True(allocated.Count > 20);
         Assert.Equal(allocated[allocated.Count * 4 / 10], allocated[allocated.Count * 8 / 10]);
