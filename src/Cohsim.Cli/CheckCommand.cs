@@ -10,7 +10,7 @@ namespace Cohsim.Cli;
 internal sealed class CheckCommand : Command
 {
     private readonly Argument<string> _protocol = new("PROTOCOL") { Description = "a name from 'cohsim list protocols'" };
-    private readonly Option<string> _json = new("--json") { HelpName = "FILE", Description = "Write the settings and result" };
+    private readonly OutputOption _json = new("--json", "Write the settings and result");
     private readonly Option<bool> _table = new("--table") { Description = "Print the transition tables, as Markdown" };
     private readonly Option<bool> _diagram = new("--diagram") { Description = "Print the state diagrams, as Mermaid" };
     private readonly Option<bool> _quiet = new("--quiet", "-q") { Description = "No progress, and no report if all is well" };
@@ -37,9 +37,7 @@ internal sealed class CheckCommand : Command
         Protocol protocol = new MachineSettings(settings).Protocol;
         bool again = machine.Recorded(Name, "settings.protocol") == protocol.Name;
         CheckRequest request = _shape.Read(arguments, field => again ? machine.Recorded(Name, $"model.{field}") : null);
-        using OutputFile? json = arguments.GetValue(_json) is { } path
-            ? OutputFile.Prepare(_json.Name, path, _streams.Output, _streams.Error, [.. machine.Inputs])
-            : null;
+        using OutputFile? json = _json.Prepare(arguments, _streams, machine.Inputs);
 
         bool quiet = arguments.GetValue(_quiet), table = arguments.GetValue(_table), diagram = arguments.GetValue(_diagram);
         CheckResult result = Check(protocol, settings, request, quiet);

@@ -74,16 +74,6 @@ internal sealed class CheckCommandOptions
     }
 
     private T? Given<T>(Setting<T> setting, ParseResult arguments, string? recorded = null)
-        where T : struct
-    {
-        if ((arguments.GetValue(_options[setting]) ?? recorded) is not { } text) return null;
-        try
-        {
-            return (T)setting.Parse(text)!;
-        }
-        catch (FormatException problem)
-        {
-            throw new InputException($"{setting.Key} cannot be {Spelling.Quote(text)}: {problem.Message}", problem);
-        }
-    }
+        where T : struct =>
+        (arguments.GetValue(_options[setting]) ?? recorded) is { } text ? OptionValue.Parse(setting, text) : null;
 }

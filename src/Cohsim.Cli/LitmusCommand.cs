@@ -16,11 +16,7 @@ internal sealed class LitmusCommand : Command
         Description = "a RISC-V test in herd7's format, a folder of .litmus files, or an @list",
     };
 
-    private readonly Option<string> _json = new("--json")
-    {
-        HelpName = "FILE",
-        Description = "Write the settings and all outcomes",
-    };
+    private readonly OutputOption _json = new("--json", "Write the settings and all outcomes");
 
     private readonly NumberOption _mostStates = new(
         "--max-states", LitmusMachine.DefaultMostStates, int.MaxValue, "Give a test up as incomplete past this many states");
@@ -56,9 +52,7 @@ internal sealed class LitmusCommand : Command
         IReadOnlyList<LitmusFile> files = LitmusFiles.Find(arguments.GetRequiredValue(_files));
         IEnumerable<(string, string)> tests =
             files.Where(file => File.Exists(file.Path)).Select(file => (file.Path, "litmus test"));
-        using OutputFile? json = arguments.GetValue(_json) is { } path
-            ? OutputFile.Prepare(_json.Name, path, _streams.Output, _streams.Error, description.Inputs.Concat(tests))
-            : null;
+        using OutputFile? json = _json.Prepare(arguments, _streams, description.Inputs.Concat(tests));
         foreach (string notice in machine.Notices) _streams.Say(notice);
 
         bool quiet = arguments.GetValue(_quiet);

@@ -16,16 +16,8 @@ internal sealed class NumberOption : Option<string>
 
     /// <param name="arguments">The command line.</param>
     /// <param name="recorded">What a result that is run again had, which takes the place of the default.</param>
-    public long Read(ParseResult arguments, string? recorded = null)
-    {
-        if ((arguments.GetValue(this) ?? recorded) is not { } text) return _usual;
-        try
-        {
-            return (long)Setting.Number(Name, _usual, 1, _most, "").Parse(text)!;
-        }
-        catch (FormatException problem)
-        {
-            throw new InputException($"{Name} cannot be {Spelling.Quote(text)}: {problem.Message}", problem);
-        }
-    }
+    public long Read(ParseResult arguments, string? recorded = null) =>
+        (arguments.GetValue(this) ?? recorded) is { } text
+            ? OptionValue.Parse(Setting.Number(Name, _usual, 1, _most, ""), text)
+            : _usual;
 }

@@ -12,11 +12,7 @@ internal sealed class RunCommand : Command
         Description = "a bundled workload such as fft, or a RISC-V Linux ELF file",
     };
 
-    private readonly Option<string> _json = new("--json")
-    {
-        HelpName = "FILE",
-        Description = "Write the settings and all statistics",
-    };
+    private readonly OutputOption _json = new("--json", "Write the settings and all statistics");
 
     private readonly Option<string> _sysroot = new("--sysroot")
     {
@@ -37,11 +33,7 @@ internal sealed class RunCommand : Command
     };
 
     private readonly Option<bool> _quiet = new("--quiet", "-q") { Description = "Print no summary and no progress" };
-    private readonly Option<string> _log = new("--log")
-    {
-        HelpName = "FILE",
-        Description = "Write a line for each instruction, system call and message",
-    };
+    private readonly OutputOption _log = new("--log", "Write a line for each instruction, system call and message");
 
     private readonly MachineOptions _machine;
     private readonly LogFilterOptions _logFilter;
@@ -70,9 +62,9 @@ internal sealed class RunCommand : Command
 
         List<(string Path, string Role)> inUse = [.. machine.Inputs];
         if (file.Path is not null) inUse.Add((file.Path, "program"));
-        using OutputFile? json = Prepare(_json, arguments, inUse);
+        using OutputFile? json = _json.Prepare(arguments, _streams, inUse);
         if (json is not null) inUse.Add((json.Name, "result"));
-        using OutputFile? logTarget = Prepare(_log, arguments, inUse);
+        using OutputFile? logTarget = _log.Prepare(arguments, _streams, inUse);
         using LogFile? log = logTarget is null ? null : new LogFile(logTarget);
         LogFilter filter = _logFilter.Read(arguments);
         if (log is null && !filter.IsEmpty) throw new InputException("there is no log to narrow; add --log FILE");
@@ -113,11 +105,6 @@ internal sealed class RunCommand : Command
             arguments.GetValue(_directories) ?? [], path => ProgramFile.ExistingDirectory("--dir", path)),
         Sysroot = arguments.GetValue(_sysroot) is { } sysroot ? ProgramFile.ExistingDirectory("--sysroot", sysroot) : null,
     };
-
-    private OutputFile? Prepare(Option<string> option, ParseResult arguments, List<(string Path, string Role)> inUse) =>
-        arguments.GetValue(option) is { } path
-            ? OutputFile.Prepare(option.Name, path, _streams.Output, _streams.Error, inUse)
-            : null;
 
     private RunResult Simulate(Settings settings, GuestProgram program, LogOptions? log, bool quiet)
     {

@@ -11,8 +11,7 @@ internal sealed class StressCommand : Command
     private readonly NumberOption _operations = new(
         "--operations", 200_000, long.MaxValue / 2, "Operations of all cores together");
     private readonly NumberOption _lines = new("--lines", 8, StressRun.MostLines, "Lines that the cores share");
-    private readonly Option<string> _json =
-        new("--json") { HelpName = "FILE", Description = "Write the settings and the result" };
+    private readonly OutputOption _json = new("--json", "Write the settings and the result");
     private readonly Option<bool> _quiet = new("--quiet", "-q") { Description = "Print only what went wrong" };
     private readonly MachineOptions _machine;
     private readonly StandardStreams _streams;
@@ -33,9 +32,7 @@ internal sealed class StressCommand : Command
         Settings settings = StressMachine.From(machine.Settings).Tracked();
         long operations = _operations.Read(arguments, machine.Recorded(Name, "operations"));
         StressRun run = new(new(settings), operations, (int)_lines.Read(arguments, machine.Recorded(Name, "lines")));
-        using OutputFile? json = arguments.GetValue(_json) is { } path
-            ? OutputFile.Prepare(_json.Name, path, _streams.Output, _streams.Error, [.. machine.Inputs])
-            : null;
+        using OutputFile? json = _json.Prepare(arguments, _streams, machine.Inputs);
         foreach (string notice in settings.Unread()) _streams.Say(notice);
         if (Plugin.Unused(settings) is { } unused) _streams.Say(unused);
 
