@@ -49,18 +49,6 @@ internal sealed class LineTable
 
     public byte[] Bytes { get; private set; }
 
-    /// <summary>The rows in use, for diagnostics.</summary>
-    public IEnumerable<int> Rows
-    {
-        get
-        {
-            foreach (int first in _buckets)
-            {
-                for (int row = first; row != None; row = Field<int>(row, Link)) yield return row;
-            }
-        }
-    }
-
     public static int Align(int offset) => (offset + 7) & ~7;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -84,11 +72,9 @@ internal sealed class LineTable
 
     /// <summary>Warns the host's cache that a line's row will soon be wanted.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Expect(long line) => ExpectRow(Bucket(line));
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void ExpectRow(int row)
+    public void Expect(long line)
     {
+        int row = Bucket(line);
         HostCache.Prefetch(ref Field<byte>(row, 0));
         HostCache.Prefetch(ref Field<byte>(row, _rowBytes / 2));
         HostCache.Prefetch(ref Field<byte>(row, _rowBytes - 1));

@@ -97,17 +97,6 @@ internal sealed partial class AbstractMemory
     /// <summary>What the last write to complete left in its copy.</summary>
     public byte LastWritten(int address) => ValueOf(HomeOf(address).LastWritten);
 
-    /// <summary>The value in a usable copy, or else in memory. It is the line's value once the line is quiet.</summary>
-    public byte FinalValue(int address)
-    {
-        for (int cache = 0; cache < Shape.Caches; cache++)
-        {
-            if (PermissionOf(cache, address) != Permission.None) return ValueOf(LineOf(cache, address).Copy);
-        }
-
-        return ValueOf(HomeOf(address).Memory);
-    }
-
     /// <summary>Whether no message or grant is under way for a line.</summary>
     public bool IsQuiet(int address)
     {
@@ -120,9 +109,6 @@ internal sealed partial class AbstractMemory
     }
 
     public Permission PermissionOf(int cache, int address) => LineOf(cache, address).Permission;
-
-    /// <summary>Whether an access has begun and is not complete.</summary>
-    public bool IsOpen(int cache, int address) => LineOf(cache, address).Has(LineStatus.Open);
 
     public ref HomeHeader HomeOf(int address) =>
         ref MemoryMarshal.AsRef<HomeHeader>(_records.AsSpan(_layout.HomeAt(address), Layout.HomeHeader));
