@@ -55,6 +55,8 @@ internal static class CommandLine
         var root = new Command("cohsim", "Runs threaded RISC-V programs on a simulated cache-coherent multiprocessor.")
         {
             new HelpOption(), version, new RunCommand(guest, streams, interruption), new ListCommand(streams),
+            new ReplayCommand(streams, interruption),
+            new SweepCommand(streams, interruption),
             new StressCommand(streams, interruption),
             new CheckCommand(streams, interruption),
             new LitmusCommand(streams, interruption),
