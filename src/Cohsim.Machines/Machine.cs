@@ -142,8 +142,10 @@ internal sealed class Machine : IHardware, IDisposable
 
     public void MarkRegion(bool begin)
     {
+        if (begin && !_region.IsMarked) Memory.Sharing?.Restart();
         if (begin) _region.Begin();
         else if (!_region.End()) Notice("the program ended a region of interest that it had not begun; that mark is ignored");
+        Memory.Sharing?.IsPaused = _region.IsMarked && !_region.IsOpen;
     }
 
     public void Exit(int status, string? fault) =>

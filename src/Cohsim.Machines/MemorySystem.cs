@@ -37,6 +37,7 @@ internal sealed class MemorySystem : IProtocolHost
         Fabric = new(machine, Events, Addresses);
         Bus = snoops ? new(this, Fabric.Bus!) : null;
         Checker = check ? new(this) : null;
+        Sharing = machine.Values.Get(SharingProbe.Enabled) ? new(this) : null;
         _history = new(machine.Cores);
         Caches = new CacheController[machine.Cores];
         _homes = new HomeController[machine.Cores];
@@ -80,6 +81,8 @@ internal sealed class MemorySystem : IProtocolHost
     public MissLatencies MissLatencies { get; } = new();
 
     public LoadChecker? Checker { get; }
+
+    public SharingProbe? Sharing { get; }
 
     public RunLog? Log { get; set; }
 
@@ -138,6 +141,7 @@ internal sealed class MemorySystem : IProtocolHost
         Bus?.Report(stats.Group("network").Group("bus"), now);
         foreach (HomeController home in _homes) home.Report(stats.Item("homes"), now);
         for (int tile = 0; tile < _memories.Length; tile++) _memories[tile]?.Report(stats.Item("memories", $"tile {tile}"), now);
+        Sharing?.Report(stats.Group("sharing"));
     }
 
     /// <summary>

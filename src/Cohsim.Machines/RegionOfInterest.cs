@@ -13,6 +13,8 @@ internal sealed class RegionOfInterest(Func<StatGroup> report)
 
     public bool IsMarked { get; private set; }
 
+    public bool IsOpen => _depth > 0;
+
     public void Begin()
     {
         IsMarked = true;

@@ -1,4 +1,5 @@
 using Cohsim.Engine;
+using Cohsim.Machines.Probes;
 
 namespace Cohsim.Machines;
 
@@ -26,7 +27,7 @@ internal sealed class RunSettings(MachineSettings machine)
         "Stop the run, as a failure, when the guest's touched pages and temporary files exceed this.");
 
     public static IReadOnlyList<Setting> All =>
-        [QuantumSetting, TimeSliceSetting, LockstepSetting, CheckSetting, MaxCyclesSetting, MaxMemorySetting];
+        [QuantumSetting, TimeSliceSetting, LockstepSetting, CheckSetting, SharingProbe.Enabled, MaxCyclesSetting, MaxMemorySetting];
 
     public int QuantumCycles { get; } = machine.Cycles(QuantumSetting);
 

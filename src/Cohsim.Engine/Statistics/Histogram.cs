@@ -33,12 +33,12 @@ internal sealed class Histogram
     public double Mean => Count is > 0 and var count ? (double)Sum / count : 0;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Record(long value)
+    public void Record(long value, long times = 1)
     {
-        Sum += value;
+        Sum += value * times;
         ulong capped = Math.Min((ulong)value, Ceiling);
         int shift = BitOperations.Log2(capped | Steps) - StepBits;
-        _buckets[(shift << StepBits) + (int)(capped >> shift)]++;
+        _buckets[(shift << StepBits) + (int)(capped >> shift)] += times;
     }
 
     /// <summary>Adds another's samples, or with a sign of -1 takes them away.</summary>

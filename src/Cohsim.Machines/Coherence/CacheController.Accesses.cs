@@ -56,6 +56,7 @@ internal abstract partial class CacheController
         else
         {
             Counters.Count(access.Miss);
+            _sharing?.Missed(access);
             Open(access);
             Advance(access, row, cycle);
             if (access.Phase != AccessPhase.Done) return Waiting;
@@ -207,6 +208,7 @@ internal abstract partial class CacheController
     {
         access.Phase = AccessPhase.None;
         if (access.Miss != Miss.None) System.MissLatencies.Record(access.Miss, access.ReadyCycle - access.StartCycle);
+        _sharing?.Finished(Self.Tile, access);
         return access.ReadyCycle;
     }
 }

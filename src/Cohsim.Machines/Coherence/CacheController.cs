@@ -16,6 +16,7 @@ internal abstract partial class CacheController : Controller
     private readonly Reservation _reservation;
     private readonly ArrivalTimes _interventions;
     private readonly LoadChecker? _checker;
+    private readonly SharingProbe? _sharing;
     private readonly NodeId _id;
     private readonly int _lineShift;
     private readonly int _delayCycles;
@@ -35,6 +36,7 @@ internal abstract partial class CacheController : Controller
         _reservation = new(Fabric, system.Bus, Self, system.Controllers.ReservationHold);
         _interventions = Fabric.Interventions[tile];
         _checker = system.Checker;
+        _sharing = system.Sharing;
         Caches = new(system.Hierarchy, system.Machine.Seed, tile, Lines, this);
     }
 
@@ -53,6 +55,10 @@ internal abstract partial class CacheController : Controller
 
     /// <summary>Whether messages wait here, which any event might let loose on the core's lines.</summary>
     public bool HoldsMessages => StalledMessages > 0;
+
+    /// <summary>Whether one of the node's caches has a valid copy of a line.</summary>
+    public bool Holds(long line) =>
+        Lines.Find(line) is var row and not LineTable.None && FrameOf(row) is { InAnyCache: true, Permission: > Permission.None };
 
     public void DropReservation() => _reservation.Drop(Events.Now + System.Clock.Period);
 

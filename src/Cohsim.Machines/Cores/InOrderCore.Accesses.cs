@@ -155,7 +155,7 @@ internal sealed partial class InOrderCore
         BufferedLine line = new(
             _address, _machine.Code.Decode(_hart, (long)(access.Address >> _machine.Memory.Machine.LineShift), access.Block));
         _port.Buffer(line);
-        if (!_observed) _grants.GrantCode(access, line);
+        if (!_fetchesObserved) _grants.GrantCode(access, line);
     }
 
     private void FinishData(Access access)

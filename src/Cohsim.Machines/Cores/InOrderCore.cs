@@ -36,8 +36,8 @@ internal sealed partial class InOrderCore : ICacheClient, IProcessor
     private readonly long _lookahead;
     private readonly bool _lockstep;
 
-    // Whether the core makes every access itself, in order of time, for a probe to see.
-    private readonly bool _observed;
+    // Whether the core makes every load and store itself, and every fetch, in order of time, for a probe to see.
+    private readonly bool _observed, _fetchesObserved;
 
     private Hart _hart = null!;
     private Step _step = Step.Idle;
@@ -67,7 +67,8 @@ internal sealed partial class InOrderCore : ICacheClient, IProcessor
         Stores = memory.Machine.Model.BuffersStores ? new(memory, cache, StoreLeftBuffer) : null;
         _instructionLog = memory.Log?.HasInstructionsOf(Index) == true ? memory.Log : null;
         _lockstep = machine.Settings.Lockstep;
-        _observed = machine.Settings.Check || _instructionLog is not null;
+        _fetchesObserved = machine.Settings.Check || _instructionLog is not null;
+        _observed = _fetchesObserved || memory.Sharing is not null;
         cache.Client = this;
     }
 

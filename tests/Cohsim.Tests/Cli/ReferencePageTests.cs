@@ -25,6 +25,13 @@ public class ReferencePageTests
         Check("buses.md", all with { Rows = [.. all.Rows.Where(row => row[0].Contains(".bus.", StringComparison.Ordinal))] });
     }
 
+    [Fact]
+    public void The_sharing_page_is_current()
+    {
+        Listing all = Listing.OfStatistics(MachineFile.Load().Settings.With("run.sharing", "true"));
+        Check("sharing.md", all with { Rows = [.. all.Rows.Where(row => row[0].Split('.') is ["sharing", _])] });
+    }
+
     private static void Check(string name, Listing listing)
     {
         string root = AppContext.BaseDirectory;
