@@ -1,14 +1,15 @@
 # make        builds the binaries that Cohsim embeds
 # make check  builds them afresh in a temporary directory, compares them with bin/, and runs them under QEMU
 
-WORKLOADS = fft radix
-SHARED = team.c options.c
+WORKLOADS = $(basename $(sort $(wildcard *.c)))
+SHARED = team/team.c team/options.c
 CROSS = riscv64-linux-gnu-
 QEMU = qemu-riscv64
 OUT = bin
 
-# Limited range makes a complex product four multiplications and not a library call.
-CFLAGS = -std=gnu11 -O2 -Wall -Wextra -Werror -pthread -Iinclude -fcx-limited-range -ffunction-sections -fdata-sections
+# Limited range makes a complex product four multiplications and not a library call; no errno makes a root one instruction.
+CFLAGS = -std=gnu11 -O2 -Wall -Wextra -Werror -pthread -Iinclude -Iteam -fcx-limited-range -fno-math-errno \
+         -ffunction-sections -fdata-sections
 # Symbols stay, so that faults and profiles can name functions.
 LDFLAGS = -static -Wl,--gc-sections,--strip-debug,--discard-locals,--build-id=none
 
@@ -17,7 +18,7 @@ LDFLAGS = -static -Wl,--gc-sections,--strip-debug,--discard-locals,--build-id=no
 
 all: $(WORKLOADS:%=$(OUT)/%)
 
-$(OUT)/%: %.c $(SHARED) team.h include/cohsim.h Makefile
+$(OUT)/%: %.c $(SHARED) $(wildcard team/*.h) include/cohsim.h Makefile
 	@mkdir -p $(OUT)
 	$(CROSS)gcc $(CFLAGS) $< $(SHARED) $(LDFLAGS) -lm -o $@
 
@@ -30,13 +31,13 @@ compare:
 	    { echo "bin/$$name is not what its source builds; run 'make -B' with the toolchain named in NOTICE"; exit 1; }; \
 	done
 
-# Each checks its own answer, and must print the same at every thread count.
+# Each checks its own answer, and must print the same at every thread count, whether it sleeps or spins.
 run:
-	@for command in $(WORKLOADS) "fft -n 4" "fft -n 1024" "radix -n 1" "radix -n 1001 -b 11"; do \
+	@grep -v '^#' small-runs.txt | while read -r command; do \
 	    alone=$$($(QEMU) bin/$$command -p 1) || { echo "$$command: $$alone"; exit 1; }; \
-	    for threads in 3 16 1024; do \
-	        together=$$($(QEMU) bin/$$command -p $$threads) && [ "$$together" = "$$alone" ] || \
-	        { echo "$$command -p $$threads printed '$$together' and not '$$alone'"; exit 1; }; \
+	    for team in "-p 3" "-p 16" "-p 7 --sync spin" "-p 1024"; do \
+	        together=$$($(QEMU) bin/$$command $$team) && [ "$$together" = "$$alone" ] || \
+	        { echo "$$command $$team printed '$$together' and not '$$alone'"; exit 1; }; \
 	    done; \
 	    echo "$$alone"; \
 	done

@@ -6,7 +6,6 @@
 #include <complex.h>
 #include <math.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 typedef double complex point;
@@ -123,27 +122,27 @@ static void prepare(long thread) {
 static void check(long thread) {
     struct share rows = share_of(thread, tall.rows);
     point scale = sqrt(points / 2.0) * CMPLX(1, 1) * half_turns(1);
-    long wrong = 0;
+    long mistakes = 0;
     uint64_t sum = 0;
     for (long row = rows.first; row < rows.end; row++) {
         struct chirp chirp = chirp_from(row * tall.columns - 1);
         for (long column = 0; column < tall.columns; column++) {
             point found = row_of(&tall, row)[column], error = found - scale * conj(chirp_next(&chirp));
-            wrong += !(creal(error) * creal(error) + cimag(error) * cimag(error) <= TOLERANCE * TOLERANCE * points);
+            mistakes += !(creal(error) * creal(error) + cimag(error) * cimag(error) <= TOLERANCE * TOLERANCE * points);
             uint64_t bits[2];
             memcpy(bits, &found, sizeof bits);
             sum += scramble(bits[0] + 3 * bits[1] + row * tall.columns + column);
         }
     }
-    __atomic_fetch_add(&wrong_points, wrong, __ATOMIC_RELAXED);
+    __atomic_fetch_add(&wrong_points, mistakes, __ATOMIC_RELAXED);
     __atomic_fetch_add(&checksum, sum, __ATOMIC_RELAXED);
 }
 
 static void work(long thread) {
     prepare(thread);
-    team_begin_region(thread);
+    team_begin_region();
     transform(thread);
-    team_end_region(thread);
+    team_end_region();
     check(thread);
 }
 
@@ -152,18 +151,14 @@ static struct matrix new_matrix(long rows, long columns) {
 }
 
 int main(int argc, char **argv) {
-    struct parameter size = {'n', "points", "complex points", 1 << 17, 4, 1 << 24, true};
-    read_options("fft", argc, argv, &size, 1);
-    points = size.value;
+    struct parameter options[] = {POWER_OF_TWO(points, 'n', "points", "complex points", 1 << 17, 4, 1 << 24)};
+    READ_OPTIONS("fft", "A six-step Fourier transform; a stand-in for SPLASH-2's FFT.", argc, argv, options);
     long rows = 1L << __builtin_ctzl(points) / 2;
     wide = new_matrix(rows, points / rows);
     tall = new_matrix(points / rows, rows);
     coarse_roots = allocate(wide.columns, sizeof(point));
     fine_roots = allocate(wide.rows, sizeof(point));
     team_run(work);
-    if (wrong_points) {
-        printf("fft: WRONG at %ld of %ld points\n", wrong_points, points);
-        return EXIT_FAILURE;
-    }
+    if (wrong_points) wrong("%ld of %ld points", wrong_points, points);
     printf("fft: %ld points, all correct, checksum %016lx\n", points, checksum);
 }

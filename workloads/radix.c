@@ -4,7 +4,6 @@
 #include "team.h"
 
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 enum { KEY_BITS = 32, COUNTS_PER_LINE = LINE_BYTES / sizeof(uint32_t) };
@@ -94,29 +93,24 @@ static void check(struct share mine, const uint32_t *sorted) {
 static void work(long thread) {
     struct share mine = share_of(thread, key_count);
     prepare(mine);
-    team_begin_region(thread);
+    team_begin_region();
     const uint32_t *sorted = sort(thread, mine);
-    team_end_region(thread);
+    team_end_region();
     check(mine, sorted);
 }
 
 int main(int argc, char **argv) {
     struct parameter options[] = {
-        {'n', "keys", "keys", 1 << 18, 1, 1 << 28, false},
-        {'b', "bits", "bits in a digit", 8, 1, 16, false},
+        NUMBER(key_count, 'n', "keys", "keys", 1 << 18, 1, 1 << 28),
+        NUMBER(digit_bits, 'b', "bits", "bits in a digit", 8, 1, 16),
     };
-    read_options("radix", argc, argv, options, 2);
-    key_count = options[0].value;
-    digit_bits = options[1].value;
+    READ_OPTIONS("radix", "A radix sort; a stand-in for SPLASH-2's Radix.", argc, argv, options);
     digits = 1L << digit_bits;
     histogram_stride = digits < COUNTS_PER_LINE ? COUNTS_PER_LINE : digits;
     for (int side = 0; side < 2; side++) keys[side] = allocate(key_count, sizeof(uint32_t));
     histograms = allocate(team_size * histogram_stride, sizeof *histograms);
     totals = allocate(digits, sizeof *totals);
     team_run(work);
-    if (inversions || imbalance) {
-        printf("radix: WRONG: %ld of %ld keys out of order%s\n", inversions, key_count, imbalance ? ", and keys lost" : "");
-        return EXIT_FAILURE;
-    }
+    if (inversions || imbalance) wrong("%ld of %ld keys out of order%s", inversions, key_count, imbalance ? "; keys lost" : "");
     printf("radix: %ld keys, all in order, checksum %016lx\n", key_count, checksum);
 }

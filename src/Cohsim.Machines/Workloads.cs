@@ -12,8 +12,11 @@ public static class Workloads
 {
     public static IReadOnlyList<Workload> All { get; } =
     [
-        new("fft", "Six-step complex Fourier transform; all-to-all reads in three transposes"),
-        new("radix", "Radix sort of 32-bit keys; a prefix sum of histograms, then scattered writes"),
+        new("fft", "Stand-in for SPLASH-2's FFT: six steps; all-to-all reads in three transposes"),
+        new("radix", "Stand-in for SPLASH-2's Radix: a prefix sum of histograms, then scattered writes"),
+        new("water", "Stand-in for SPLASH's Water: all pairs of molecules; forces added under a lock for each"),
+        new("mp3d", "Stand-in for SPLASH's MP3D: particles in a wind tunnel; cells of space migrate"),
+        new("solve", "Stand-in for Nilsson and Stenström's Solve: X = A X + B; every write invalidates every cache"),
     ];
 
     /// <summary>The program with a name, in any letter case; null if none is bundled.</summary>
