@@ -34,6 +34,7 @@ internal sealed class RunCommand : Command
 
     private readonly Option<bool> _quiet = new("--quiet", "-q") { Description = "Print no summary and no progress" };
     private readonly OutputOption _log = new("--log", "Write a line for each instruction, system call and message");
+    private readonly OutputOption _record = new("--record", "Write every access as a trace for 'cohsim replay'; .gz compresses");
 
     private readonly MachineOptions _machine;
     private readonly LogFilterOptions _logFilter;
@@ -49,7 +50,8 @@ internal sealed class RunCommand : Command
         _interruption = interruption;
         Arguments.Add(_program);
         _machine = new MachineOptions(this);
-        foreach (Option option in new Option[] { _json, _sysroot, _directories, _environment, _quiet, _log }) Options.Add(option);
+        foreach (Option option in new Option[] { _json, _sysroot, _directories, _environment, _quiet, _record, _log })
+            Options.Add(option);
         _logFilter = new LogFilterOptions(this);
         SetAction(Run);
     }
@@ -64,6 +66,9 @@ internal sealed class RunCommand : Command
         if (file.Path is not null) inUse.Add((file.Path, "program"));
         using OutputFile? json = _json.Prepare(arguments, _streams, inUse);
         if (json is not null) inUse.Add((json.Name, "result"));
+        using OutputFile? traceTarget = _record.Prepare(arguments, _streams, inUse);
+        using TraceFile? trace = traceTarget is null ? null : new TraceFile(traceTarget);
+        if (traceTarget is not null) inUse.Add((traceTarget.Name, "trace"));
         using OutputFile? logTarget = _log.Prepare(arguments, _streams, inUse);
         using LogFile? log = logTarget is null ? null : new LogFile(logTarget);
         LogFilter filter = _logFilter.Read(arguments);
@@ -71,11 +76,12 @@ internal sealed class RunCommand : Command
         LogOptions? logOptions = log is null ? null : filter.ToOptions(log, machine.Settings.Get(MachineSettings.CoresSetting));
 
         bool quiet = arguments.GetValue(_quiet);
-        RunResult result = Simulate(machine.Settings, program, logOptions, quiet);
+        RunResult result = Simulate(machine.Settings, program, new() { Log = logOptions, Trace = trace }, quiet);
 
         // The files come first, since a terminal may have gone or may block.
         List<string> failures = [];
         if (log is not null) Attempt(log.Finish, failures);
+        if (trace is not null) Attempt(trace.Finish, failures);
         if (json is not null) Attempt(() => ResultFile.Save(json, program, result), failures);
         if (result.Problem is not null) _streams.Say(result.Problem);
         bool colour = _streams is { ErrorIsTerminal: true, AllowsColour: true };
@@ -106,7 +112,7 @@ internal sealed class RunCommand : Command
         Sysroot = arguments.GetValue(_sysroot) is { } sysroot ? ProgramFile.ExistingDirectory("--sysroot", sysroot) : null,
     };
 
-    private RunResult Simulate(Settings settings, GuestProgram program, LogOptions? log, bool quiet)
+    private RunResult Simulate(Settings settings, GuestProgram program, RunOptions options, bool quiet)
     {
         var progress = new ProgressLine(_streams, TimeProvider.System);
         using var input = new GuestInput(_streams.Input, progress, _interruption.Token);
@@ -119,10 +125,9 @@ internal sealed class RunCommand : Command
                 : _streams.Output,
             Error = new GuestOutput(_streams.Error, progress),
         };
-        var options = new RunOptions
+        options = options with
         {
             Cancellation = _interruption.Token,
-            Log = log,
             Progress = quiet ? null : progress.Update,
             Notice = notice =>
             {

@@ -42,6 +42,7 @@ internal sealed class Machine : IHardware, IDisposable
             ? "the run reached 26 days of simulated time, which is the limit"
             : $"the run reached run.max_cycles = {LastCycle}; raise that to let it finish");
         _region = new(Report);
+        Recorder = options.Trace is { } trace ? new(trace, settings.Cores) : null;
         _cores = [.. Memory.Caches.Select(cache => new InOrderCore(this, cache))];
         Facts = FactsOf(settings, Memory.Hierarchy, Settings.MaxMemory);
         try
@@ -61,6 +62,8 @@ internal sealed class Machine : IHardware, IDisposable
     public Boundaries Boundaries { get; }
 
     public CodeCache Code { get; } = new();
+
+    public AccessRecorder? Recorder { get; }
 
     public Kernel Kernel => _kernel;
 
@@ -142,10 +145,36 @@ internal sealed class Machine : IHardware, IDisposable
 
     public void MarkRegion(bool begin)
     {
-        if (begin && !_region.IsMarked) Memory.Sharing?.Restart();
-        if (begin) _region.Begin();
-        else if (!_region.End()) Notice("the program ended a region of interest that it had not begun; that mark is ignored");
-        Memory.Sharing?.IsPaused = _region.IsMarked && !_region.IsOpen;
+        if (begin) BeginRegion();
+        else if (_region.IsOpen) EndRegion();
+        else Notice("the program ended a region of interest that it had not begun; that mark is ignored");
+    }
+
+    /// <summary>At a boundary: the machine's statistics and probes count from now on, if they do not yet.</summary>
+    public void BeginRegion()
+    {
+        if (!_region.IsMarked)
+        {
+            Memory.Sharing?.Restart();
+            Recorder?.Restart();
+        }
+
+        if (!_region.IsOpen)
+        {
+            Memory.Sharing?.IsPaused = false;
+            Recorder?.Resume(Memory.Clock.CycleAt(Now));
+        }
+
+        _region.Begin();
+    }
+
+    /// <summary>At a boundary: undoes one <see cref="BeginRegion"/>.</summary>
+    public void EndRegion()
+    {
+        _region.End();
+        if (_region.IsOpen) return;
+        Memory.Sharing?.IsPaused = true;
+        Recorder?.Pause();
     }
 
     public void Exit(int status, string? fault) =>

@@ -21,12 +21,10 @@ internal sealed class RegionOfInterest(Func<StatGroup> report)
         if (_depth++ == 0) _sum.Accumulate(report(), -1);
     }
 
-    /// <returns>False if no region was open.</returns>
-    public bool End()
+    /// <summary>Undoes one <see cref="Begin"/> of a region that is open.</summary>
+    public void End()
     {
-        if (_depth == 0) return false;
         if (--_depth == 0) _sum.Accumulate(report(), +1);
-        return true;
     }
 
     /// <summary>The statistics of the region, closed now if it is still open, or of the whole run if none was marked.</summary>

@@ -13,6 +13,9 @@ public sealed record RunOptions
     public Action<RunProgress>? Progress { get; init; }
 
     public LogOptions? Log { get; init; }
+
+    /// <summary>Where the cores' accesses are recorded.</summary>
+    internal TraceFile? Trace { get; init; }
 }
 
 public readonly record struct RunProgress(long Cycles, long Instructions);

@@ -115,6 +115,7 @@ internal sealed partial class InOrderCore
         if (operation == MemoryOperation.Fetch) _port.Fetches++;
         else if (operation == MemoryOperation.Load) (_port.Reads, _port.LastRead) = (_port.Reads + 1, _address);
         else _port.Writes++;
+        _recorder?.Began(Index, _access, _step == Step.Transfer ? 0 : _hart.Pc, _port.Cycle);
     }
 
     private Activity StallFor(MemoryOperation operation, long cycle) => operation switch
@@ -145,6 +146,7 @@ internal sealed partial class InOrderCore
             FinishData(access);
         }
 
+        _recorder?.Ended(Index, _port.Cycle);
         Proceed();
     }
 

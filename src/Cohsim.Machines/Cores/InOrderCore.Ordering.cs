@@ -58,6 +58,7 @@ internal sealed partial class InOrderCore
     private void StoreLeftBuffer()
     {
         if (_step != Step.AwaitingBuffer) return;
+        _recorder?.Waited(Index, _port.Cycle, _clock.CycleFrom(_events.Now));
         Become(_stepAfterWait, Activity.Busy);
         _spin.Restart(_port.Cycle);
         ScheduleTick();

@@ -31,6 +31,7 @@ internal sealed partial class InOrderCore : ICacheClient, IProcessor
     private readonly Grants _grants;
     private readonly SpinWatch _spin;
     private readonly TimeSheet _time = new();
+    private readonly AccessRecorder? _recorder;
     private readonly RunLog? _instructionLog;
     private readonly Component _self;
     private readonly long _lookahead;
@@ -64,10 +65,11 @@ internal sealed partial class InOrderCore : ICacheClient, IProcessor
         _spin = new(_port);
         _access = new(memory.Machine.LineBytes);
         _transfer = new(_access);
+        _recorder = machine.Recorder;
         Stores = memory.Machine.Model.BuffersStores ? new(memory, cache, StoreLeftBuffer) : null;
         _instructionLog = memory.Log?.HasInstructionsOf(Index) == true ? memory.Log : null;
         _lockstep = machine.Settings.Lockstep;
-        _fetchesObserved = machine.Settings.Check || _instructionLog is not null;
+        _fetchesObserved = machine.Settings.Check || _instructionLog is not null || _recorder is not null;
         _observed = _fetchesObserved || memory.Sharing is not null;
         cache.Client = this;
     }
