@@ -57,6 +57,7 @@ internal static class CommandLine
             new HelpOption(), version, new RunCommand(guest, streams, interruption), new ListCommand(streams),
             new ReplayCommand(streams, interruption),
             new SweepCommand(streams, interruption),
+            new WorkerCommand(streams),
             new StressCommand(streams, interruption),
             new CheckCommand(streams, interruption),
             new LitmusCommand(streams, interruption),
@@ -108,7 +109,7 @@ internal static class CommandLine
         }
 
         return command.Subcommands.Count > 0
-            ? Spelling.Unknown("command", word, command.Subcommands.Select(known => known.Name))
+            ? Spelling.Unknown("command", word, command.Subcommands.Where(known => !known.Hidden).Select(known => known.Name))
             : $"unexpected argument {Spelling.Quote(word)}. {advice}";
     }
 

@@ -1,3 +1,5 @@
+using Cohsim.Guest.Linux.Files;
+
 namespace Cohsim.Guest;
 
 /// <summary>A program to run, and all of the host that it may see.</summary>
@@ -28,4 +30,7 @@ public sealed record GuestProgram(string Name, ReadOnlyMemory<byte> Image)
     public Stream Output { get; init; } = Stream.Null;
 
     public Stream Error { get; init; } = Stream.Null;
+
+    /// <summary>If set, the guest's changes to the host's directories go there, and the directories stay as they are.</summary>
+    internal HostOverlay? Overlay { get; init; }
 }

@@ -11,24 +11,28 @@ internal sealed record ProgramFile(GuestProgram Program, string? Path)
     private const int MostBytes = 1 << 30;
 
     /// <summary>A bundled workload's name wins over a file in the current directory, as a shell's commands do.</summary>
-    public static ProgramFile Load(string name, Action<string> notice)
+    /// <param name="name">A workload's name, or a path.</param>
+    /// <param name="notice">Hears of a file that a workload hides.</param>
+    /// <param name="folder">Where a relative path starts, if not in the current directory.</param>
+    public static ProgramFile Load(string name, Action<string> notice, string folder = "")
     {
+        string path = System.IO.Path.Combine(folder, name);
         if (name.AsSpan().IndexOfAny('/', '\\', '.') < 0)
         {
             string[] bundled = [.. Workloads.All.Select(workload => workload.Name)];
             int index = Spelling.IndexOf(name, bundled);
             if (index >= 0 && Workloads.Find(bundled[index]) is { } workload)
             {
-                if (File.Exists(name))
+                if (File.Exists(path))
                     notice($"running the bundled workload '{bundled[index]}'; for the file here, write ./{name}");
                 return new ProgramFile(workload, Path: null);
             }
 
-            if (!System.IO.Path.Exists(name))
+            if (!System.IO.Path.Exists(path))
                 throw new InputException($"{Spelling.Unknown("workload", name, bundled)} There is no file of that name either");
         }
 
-        return new ProgramFile(new GuestProgram(name, InputFile.Read(name, "program", MostBytes)), name);
+        return new ProgramFile(new GuestProgram(name, InputFile.Read(path, "program", MostBytes)), path);
     }
 
     /// <summary>The guest's environment from <c>KEY=VALUE</c> texts, of which a later replaces an earlier.</summary>

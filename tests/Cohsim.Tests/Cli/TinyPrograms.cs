@@ -3,8 +3,9 @@ namespace Cohsim.Tests.Cli;
 /// <summary>Programs of a few instructions as ELF files, so that the command's tests need no cross-compiler.</summary>
 internal static class TinyPrograms
 {
-    private const int Zero = 0, Sp = 2, A0 = 10, A1 = 11, A2 = 12, A7 = 17;
-    private const int Read = 63, Write = 64, Exit = 93;
+    private const int Zero = 0, Sp = 2, A0 = 10, A1 = 11, A2 = 12, A3 = 13, A7 = 17;
+    private const int OpenAt = 56, Read = 63, Write = 64, Exit = 93;
+    private const int CurrentDirectory = -100, WriteCreateAppend = 0x441;
     private const uint Ecall = 0x00000073, LoadA0FromSp = 0x00013503, LoadA0FromZero = 0x00003503, JumpBack = 0xffdff06f;
 
     /// <summary>Three instructions that exit with the number of arguments, the program's name included.</summary>
@@ -17,6 +18,20 @@ internal static class TinyPrograms
 
     /// <summary>Writes a byte, waits for one, and exits.</summary>
     public static byte[] Prompt => Elf([.. Transfer(Write, 1), .. Transfer(Read, 0), AddImmediate(A7, Zero, Exit), Ecall]);
+
+    /// <summary>Prints the first byte of the file that is its first argument, and appends it to the second.</summary>
+    public static byte[] CopyByte => Elf(
+    [
+        .. Open(argument: 1, flags: 0), .. Transfer(Read, 3), .. Transfer(Write, 1),
+        .. Open(argument: 2, WriteCreateAppend), .. Transfer(Write, 4),
+        AddImmediate(A0, Zero, 0), AddImmediate(A7, Zero, Exit), Ecall,
+    ]);
+
+    private static uint[] Open(int argument, int flags) =>
+    [
+        AddImmediate(A0, Zero, CurrentDirectory), (uint)(((8 + (8 * argument)) << 20) | (Sp << 15) | (A1 << 7) | 0x3003),
+        AddImmediate(A2, Zero, flags), AddImmediate(A3, Zero, 0b110_100_100), AddImmediate(A7, Zero, OpenAt), Ecall,
+    ];
 
     private static uint[] Transfer(int call, int descriptor) =>
     [

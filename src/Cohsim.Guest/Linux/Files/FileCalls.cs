@@ -28,7 +28,7 @@ internal sealed class FileCalls(GuestProgram program, IHardware hardware, IProce
     public IMappableFile? Mappable(int fd)
     {
         if (_files.Descriptors.Usable(fd) is not { } file) return null;
-        if (file.Node is not (HostFile or MemoryFile or FixedFile or Device { IsZero: true }))
+        if (file.Node is not (HostFile or OverlayFile or MemoryFile or FixedFile or Device { IsZero: true }))
             throw new ErrnoException(Errno.ENODEV);
         var mapped = new MappedFile(file, released => _mapped.Remove(released));
         _mapped.Add(mapped);

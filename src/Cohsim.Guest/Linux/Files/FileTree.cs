@@ -9,7 +9,7 @@ internal sealed class FileTree
     public const string WorkPath = "/cohsim/work";
 
     private readonly DirectoryNode _root, _home;
-    private readonly HostDirectory? _sysroot;
+    private readonly DirectoryNode? _sysroot;
     private long _inodes;
 
     /// <param name="program">Names the host's directories.</param>
@@ -28,13 +28,13 @@ internal sealed class FileTree
         // Outer directories come first, so that inner ones cover them. Of two equal ones the sysroot comes last and wins.
         grants = [.. grants.OrderBy(grant => grant.RealPath.Length)];
         Grant? whole = grants.FindLast(grant => grant.RealPath == "/");
-        _root = whole is null ? new Passage() : new HostDirectory("/", whole.IsReadOnly);
+        _root = whole is null ? new Passage() : OfHost(program, "/", whole.IsReadOnly);
         if (whole is not { IsReadOnly: false }) Temporary = _root.Mount("tmp", new MemoryDirectory(hardware), builtIn: true);
         foreach ((string name, DirectoryNode directory) in builtIn) _root.Mount(name, directory, builtIn: true);
         foreach (Grant grant in grants)
         {
             if (NamesOf(grant.RealPath) is [.. var way, var name])
-                MakeWay(way).Mount(name, new HostDirectory(grant.RealPath, grant.IsReadOnly));
+                MakeWay(way).Mount(name, OfHost(program, grant.RealPath, grant.IsReadOnly));
         }
 
         foreach (Grant grant in grants)
@@ -47,7 +47,7 @@ internal sealed class FileTree
         _home.Mount(Path.GetFileName(IProcessFacts.ProgramPath), new FixedFile(program.Image), builtIn: true);
 
         if (sysroot is null) return;
-        _sysroot = new HostDirectory(sysroot.RealPath, isReadOnly: true);
+        _sysroot = OfHost(program, sysroot.RealPath, isReadOnly: true);
         foreach (string name in (string[])["cohsim", "dev", "proc", "sys", "tmp"])
         {
             if (_root.IsBuiltIn(name)) _sysroot.Mount(name, _root.Find(name)!, builtIn: true);
@@ -113,6 +113,9 @@ internal sealed class FileTree
 
     public string PathOf(DirectoryNode directory, string name) => $"{PathOf(directory).TrimEnd('/')}/{name}";
 
+    private static DirectoryNode OfHost(GuestProgram program, string realPath, bool isReadOnly) =>
+        program.Overlay?.Root(realPath, isReadOnly) ?? new HostDirectory(realPath, isReadOnly);
+
     private static string[] NamesOf(string hostPath) => GuestPath.Split(GuestPath.FromHost(hostPath));
 
     /// <summary>Mounts each directory of a path in its own place, so that the guest cannot move what leads to a grant.</summary>
@@ -130,13 +133,13 @@ internal sealed class FileTree
         DirectoryNode directory = _root;
         foreach (string name in way)
         {
-            if (directory is HostDirectory
+            if (directory.Volume == Volume.Host
                 || (directory.Find(name) ?? directory.Mount(name, new Passage())) is not DirectoryNode next)
                 return;
             directory = next;
         }
 
-        if (directory is not HostDirectory && directory.Find(last) is null)
+        if (directory.Volume != Volume.Host && directory.Find(last) is null)
             directory.Mount(last, new LinkNode(GuestPath.FromHost(realPath)));
     }
 }

@@ -129,9 +129,9 @@ internal sealed class HostDirectory : DirectoryNode
         (node as HostFile)?.Names.Remove((this, name));
         node.Links--;
     }
+}
 
-    private sealed class HostLink(string target, bool isReadOnly) : LinkNode(target, Volume.Host)
-    {
-        public override bool IsReadOnly => isReadOnly;
-    }
+internal sealed class HostLink(string target, bool isReadOnly) : LinkNode(target, Volume.Host)
+{
+    public override bool IsReadOnly => isReadOnly;
 }
