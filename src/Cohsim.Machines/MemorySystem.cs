@@ -34,7 +34,8 @@ internal sealed class MemorySystem : IProtocolHost
         Hierarchy = new(machine);
         Controllers = new(machine, Hierarchy);
         Addresses = new(machine);
-        Fabric = new(machine, Events, Addresses);
+        Ideal = Idealisation.From(machine);
+        Fabric = new(machine, Events, Addresses, Ideal is null ? null : new(Events));
         Bus = snoops ? new(this, Fabric.Bus!) : null;
         Checker = check ? new(this) : null;
         Sharing = machine.Values.Get(SharingProbe.Enabled) ? new(this) : null;
@@ -42,12 +43,15 @@ internal sealed class MemorySystem : IProtocolHost
         Caches = new CacheController[machine.Cores];
         _homes = new HomeController[machine.Cores];
         _memories = new MemoryController?[machine.Cores];
-        for (int home = 0; home < machine.Cores; home++) _memories[Addresses.MemoryOf(home).Tile] ??= new(this);
+        for (int home = 0; home < machine.Cores && !Controllers.HomeIsMemory; home++)
+            _memories[Addresses.MemoryOf(home).Tile] ??= new(this);
         machine.Protocol.Bind(machine.Values, this);
         foreach (Controller controller in Caches.Concat<Controller>(_homes)) Fabric.Attach(controller.Self, controller.Lines);
 
         long cacheDelay = machine.Protocol.Traits.CachesIntervene ? Clock.TimeOf(Controllers.CacheCycles) : long.MaxValue;
         Lookahead = Math.Min(Fabric.Lookahead(Math.Min(Controllers.HomeLatency, cacheDelay)), Bus?.Lookahead ?? long.MaxValue);
+        if (Ideal is { CoversContention: true }) Lookahead = Clock.Period;
+        Fabric.Ideal?.InterventionTime = Lookahead;
     }
 
     public static IReadOnlyList<Setting> Settings =>
@@ -55,6 +59,7 @@ internal sealed class MemorySystem : IProtocolHost
         .. HierarchySettings.All, .. ControllerSettings.All,
         .. ProtocolCatalogue.All.SelectMany(protocol => protocol.Settings).Distinct(),
         .. AddressMap.Settings, .. MemoryController.Settings, .. NetworkSettings.All, Fabric.HeaderSize,
+        .. Idealisation.Settings,
     ];
 
     public MachineSettings Machine { get; }
@@ -68,6 +73,9 @@ internal sealed class MemorySystem : IProtocolHost
     public ControllerSettings Controllers { get; }
 
     public AddressMap Addresses { get; }
+
+    /// <summary>Null unless some accesses are ideal.</summary>
+    public Idealisation? Ideal { get; }
 
     public Fabric Fabric { get; }
 
@@ -139,6 +147,7 @@ internal sealed class MemorySystem : IProtocolHost
         foreach (MemoryController? memory in _memories) memory?.Report(stats.Group("memory"), now);
         Fabric.Report(stats.Group("network"), now);
         Bus?.Report(stats.Group("network").Group("bus"), now);
+        Fabric.Ideal?.Report(stats.Group("ideal"));
         foreach (HomeController home in _homes) home.Report(stats.Item("homes"), now);
         for (int tile = 0; tile < _memories.Length; tile++) _memories[tile]?.Report(stats.Item("memories", $"tile {tile}"), now);
         Sharing?.Report(stats.Group("sharing"));

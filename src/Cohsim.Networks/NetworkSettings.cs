@@ -47,6 +47,10 @@ internal static class NetworkSettings
     public static readonly Setting<Duration> Latency = Setting.Duration(
         "network.latency", "10", 1, 1_000_000, "The time between any two nodes of the fixed topology, in network cycles");
 
+    public static readonly Setting<Duration> NodeBus = Setting.Duration(
+        "network.node_bus", "0", 0, 1000,
+        "In the fixed topology, how long a message holds the bus inside its source and its destination; 0 for no such bus");
+
     public static readonly Setting<bool> SinglePort = Setting.Flag(
         "network.single_port", true, "A node sends one flit and takes one per cycle; otherwise it uses all its links at once");
 
@@ -61,8 +65,8 @@ internal static class NetworkSettings
 
     public static IReadOnlyList<Setting> All { get; } =
     [
-        Model, Shape, Columns, Frequency, LinkWidth, RouterLatency, LinkLatency, Latency, SinglePort, Order, Multicast, Jitter,
-        .. BusSettings.All,
+        Model, Shape, Columns, Frequency, LinkWidth, RouterLatency, LinkLatency, Latency, NodeBus, SinglePort, Order, Multicast,
+        Jitter, .. BusSettings.All,
     ];
 
     /// <exception cref="InputException">The settings do not go together, or cannot give the order needed.</exception>
@@ -79,7 +83,12 @@ internal static class NetworkSettings
         Clock clock = ClockFor(settings, coreClock);
         bool pairOrder = settings.Get(Order) == PairOrder || needed > MessageOrder.None;
         var delivery = new Delivery(sink, nodes, (clock, coreClock), pairOrder, (int)settings.Cycles(Jitter, clock), seed);
-        if (shape == FixedDelay) return new FixedDelayNetwork(clock, settings.Cycles(Latency, clock), delivery);
+        if (shape == FixedDelay)
+        {
+            int bus = (int)settings.Cycles(NodeBus, clock);
+            return new FixedDelayNetwork(nodes, clock, settings.Cycles(Latency, clock), bus, delivery);
+        }
+
         if (shape == Bus) return new BusNetwork(clock, (int)settings.Get(LinkWidth), settings.Get(Multicast), delivery);
 
         Topology topology = TopologyFor(settings, nodes);

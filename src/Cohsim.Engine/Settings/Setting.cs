@@ -6,6 +6,9 @@ namespace Cohsim.Engine;
 /// </summary>
 public abstract class Setting
 {
+    /// <summary>The value of a <see cref="Capacity"/> that has no bound.</summary>
+    internal const long Infinite = -1;
+
     private protected Setting(string key, string unit, string meaning)
     {
         Key = key;
@@ -101,6 +104,15 @@ public abstract class Setting
         new(key, "", meaning, @default, () => string.Join(", ", names), text => names[IndexOfName(text, names)], name => name);
 
     public override string ToString() => Key;
+
+    /// <summary>A <see cref="Size"/>, or the word <c>infinite</c>.</summary>
+    internal static Setting<long> Capacity(string key, string @default, string min, string max, string meaning)
+    {
+        Setting<long> size = Size(key, @default, min, max, meaning);
+        return new(key, size.Unit, meaning, (long)size.DefaultValue!, () => $"{size.RangeText}, or infinite",
+            text => Spelling.Fold(text) is "infinite" or "inf" ? Infinite : (long)size.Parse(text)!,
+            bytes => bytes == Infinite ? "infinite" : size.Format(bytes));
+    }
 
     /// <summary>One of a list of things, chosen by name.</summary>
     internal static Setting<T> OneOf<T>(

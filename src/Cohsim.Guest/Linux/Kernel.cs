@@ -92,6 +92,8 @@ internal sealed class Kernel : IKernel, IDisposable
     public PageRights Translate(int processor, ulong address, PageRights needed, out ulong physical) =>
         _memory.Translate(processor, address, needed, out physical);
 
+    public MemoryUse UseOf(ulong address) => _memory.Marks.At(address);
+
     public void Trap(int processor, Stop reason) => Enter(processor, new(reason));
 
     public void MemoryFault(int processor, ulong address, PageRights needed, bool misaligned) =>

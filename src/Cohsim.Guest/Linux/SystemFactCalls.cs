@@ -1,6 +1,7 @@
 using System.Text;
 using Cohsim.Engine;
 using Cohsim.Guest.Linux.Threads;
+using Cohsim.Guest.Linux.Memory;
 
 namespace Cohsim.Guest.Linux;
 
@@ -76,6 +77,10 @@ internal sealed class SystemFactCalls(GuestProcess process)
             case CohsimOption when call[1] is RegionBegins or RegionEnds:
                 await call.Boundary();
                 process.Hardware.MarkRegion(begin: call[1] == RegionBegins);
+                return 0;
+            case CohsimOption when call[1] is >= (ulong)MemoryUse.Shared and <= (ulong)MemoryUse.Synchronization:
+                if (call[3] > ulong.MaxValue - call[2]) return -Errno.EINVAL;
+                process.Memory.Marks.Mark(call[2], call[2] + call[3], (MemoryUse)call[1]);
                 return 0;
             case SetName:
                 call.Thread.Name = Encoding.Latin1.GetString(await call.ReadString(call[1], NameBytes));

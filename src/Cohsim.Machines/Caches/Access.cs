@@ -39,6 +39,9 @@ internal sealed class Access(int lineBytes)
     /// <summary>What an access of up to 8 bytes writes or combines, in the low bytes.</summary>
     public ulong Operand { get; private set; }
 
+    /// <summary>Whether a miss is to cost nothing; see <see cref="Idealisation"/>. <see cref="Set"/> clears it.</summary>
+    public bool IsIdeal { get; set; }
+
     /// <summary>What a compare-and-swap expects.</summary>
     public ulong Expected { get; set; }
 
@@ -68,7 +71,7 @@ internal sealed class Access(int lineBytes)
     }
 
     public void Set(MemoryOperation operation, ulong address, int size, ulong operand = 0) =>
-        (Operation, Address, Size, Operand) = (operation, address, size, operand);
+        (Operation, Address, Size, Operand, IsIdeal) = (operation, address, size, operand, false);
 
     /// <summary>Reads and writes the bytes addressed. A store-conditional gets here only if it succeeds.</summary>
     public void Perform(Span<byte> bytes)

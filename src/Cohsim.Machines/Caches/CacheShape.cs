@@ -16,7 +16,10 @@ internal sealed record CacheShape(string Name, int Sets, int Ways, Replacement R
     /// <summary>The most slots that one level may have over all tiles, which bounds the host's memory.</summary>
     public const long MostSlots = 1L << 27;
 
+    /// <summary>Zero for an infinite cache.</summary>
     public int Slots => Sets * Ways;
+
+    public bool IsInfinite => Sets == 0;
 }
 
 /// <summary>The three settings that give one array its <see cref="CacheShape"/>.</summary>
@@ -30,7 +33,9 @@ internal sealed class ShapeSettings(string name, string noun, int ways)
 
     public CacheShape FromBytes(MachineSettings machine, Setting<long> size)
     {
-        long bytes = machine.Values.Get(size), setBytes = (long)machine.LineBytes * machine.Values.Get(Ways);
+        long bytes = machine.Values.Get(size);
+        if (bytes == Setting.Infinite) return new(name, Sets: 0, Ways: 1, Replacement.Lru);
+        long setBytes = (long)machine.LineBytes * machine.Values.Get(Ways);
         if (bytes % setBytes != 0)
         {
             throw machine.Values.Refuse(

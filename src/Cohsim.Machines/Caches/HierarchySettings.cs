@@ -5,17 +5,17 @@ namespace Cohsim.Machines.Caches;
 /// <summary>The caches of one tile.</summary>
 internal sealed class HierarchySettings
 {
-    private static readonly Setting<long> L1ISize = Setting.Size(
+    private static readonly Setting<long> L1ISize = Setting.Capacity(
         "l1i.size", "32KB", "16B", "64MB", "Capacity of each instruction cache.");
     private static readonly ShapeSettings L1IShape = new("l1i", "the instruction cache", ways: 4);
-    private static readonly Setting<long> L1DSize = Setting.Size(
+    private static readonly Setting<long> L1DSize = Setting.Capacity(
         "l1d.size", "32KB", "16B", "64MB", "Capacity of each data cache.");
     private static readonly ShapeSettings L1DShape = new("l1d", "the data cache", ways: 4);
 
     private static readonly Setting<Duration> L1DLatency = Setting.Duration(
         "l1d.latency", "1", 1, 1000, "Time of a load or store that hits, the instruction's own cycle included.");
 
-    private static readonly Setting<long> L2Size = Setting.Size(
+    private static readonly Setting<long> L2Size = Setting.Capacity(
         "l2.size", "512KB", "0B", "128MB", "Capacity of each tile's L2; 0 for none.");
     private static readonly ShapeSettings L2Shape = new("l2", "the L2", ways: 8);
 

@@ -55,7 +55,8 @@ internal abstract partial class CacheController
         }
         else
         {
-            Counters.Count(access.Miss);
+            if (access.IsIdeal) Fabric.Ideal!.CountMiss();
+            else Counters.Count(access.Miss);
             _sharing?.Missed(access);
             Open(access);
             Advance(access, row, cycle);
@@ -137,7 +138,8 @@ internal abstract partial class CacheController
         access.Row = row;
         if (permitted && (!access.Writes || frame.Permission == Permission.Write)) Perform(access);
         else Ask(access);
-        if (access.Phase == AccessPhase.Done) access.ReadyCycle = cycle + _delayCycles; // another private cache had it
+        if (access.IsIdeal) access.ReadyCycle = IdealReadyCycle(access);
+        else if (access.Phase == AccessPhase.Done) access.ReadyCycle = cycle + _delayCycles; // another private cache had it
         else if (access.Phase == AccessPhase.Asked) Counters.Requests++;
     }
 
@@ -146,7 +148,7 @@ internal abstract partial class CacheController
         access.Phase = AccessPhase.Asked;
         FrameOf(access.Row).Asked = true;
         _freeMissBuffers--;
-        BeginRule(access.Row, MessagePool.None);
+        BeginRule(access.Row, MessagePool.None, access.IsIdeal);
         RunAccessRule(access.Row, _askedToWrite = access.Writes);
         if (!Stalled) return;
         access.Phase = AccessPhase.Blocked;
@@ -168,11 +170,16 @@ internal abstract partial class CacheController
         Access access = AskedFor(Row);
         frame.Asked = false;
         _freeMissBuffers++;
-        access.ReadyCycle = System.Clock.CycleFrom(Events.Now);
+        access.ReadyCycle = access.IsIdeal ? IdealReadyCycle(access)
+            : System.Clock.CycleFrom(Events.Now) + (access.Miss == Miss.None ? 0 : _fillCycles);
         frame.Dirty |= access.Writes;
         _completedBytes = access.Size;
         Perform(access);
     }
+
+    // The cycle of a load or store is its own to spend, which leaves time for one intervention.
+    private long IdealReadyCycle(Access access) =>
+        Math.Max(access.StartCycle, System.Clock.CycleFrom(Events.Now) - (access.Operation == MemoryOperation.Fetch ? 0 : 1));
 
     private void Perform(Access access)
     {
@@ -207,7 +214,8 @@ internal abstract partial class CacheController
     private long Finish(Access access)
     {
         access.Phase = AccessPhase.None;
-        if (access.Miss != Miss.None) System.MissLatencies.Record(access.Miss, access.ReadyCycle - access.StartCycle);
+        if (access.Miss != Miss.None && !access.IsIdeal)
+            System.MissLatencies.Record(access.Miss, access.ReadyCycle - access.StartCycle);
         _sharing?.Finished(Self.Tile, access);
         return access.ReadyCycle;
     }

@@ -19,7 +19,7 @@ internal abstract partial class CacheController : Controller
     private readonly SharingProbe? _sharing;
     private readonly NodeId _id;
     private readonly int _lineShift;
-    private readonly int _delayCycles;
+    private readonly int _delayCycles, _fillCycles;
     private readonly long _delay;
     private int _freeWritebackBuffers;
     private bool _evicting;
@@ -30,6 +30,7 @@ internal abstract partial class CacheController : Controller
         _id = new(tile);
         _lineShift = system.Machine.LineShift;
         _delayCycles = system.Controllers.CacheCycles;
+        _fillCycles = system.Controllers.FillCycles;
         _delay = system.Clock.TimeOf(_delayCycles);
         _freeMissBuffers = system.Controllers.CacheMissBuffers;
         _freeWritebackBuffers = system.Controllers.WritebackBuffers;
@@ -106,7 +107,7 @@ internal abstract partial class CacheController : Controller
         bool intervention = Fabric.RoleOf(body.Kind) == MessageRole.Intervention;
         ref Frame frame = ref FrameOf(row);
         (Permission before, bool expected) = (frame.Permission, intervention || frame.Asked);
-        BeginRule(row, message);
+        BeginRule(row, message, Pool[message].IsIdeal);
         RunMessageRule(row, body);
         if (frame.Permission < before) Downgrade(ref frame, intervention, expected);
         return !Stalled;
@@ -137,7 +138,7 @@ internal abstract partial class CacheController : Controller
 
     private void RunEviction(int row)
     {
-        BeginRule(row, MessagePool.None);
+        BeginRule(row, MessagePool.None, ideal: false);
         _evicting = true;
         if (!FrameOf(row).Absent) RunEvictionRule(row);
         _evicting = false;
@@ -159,7 +160,8 @@ internal abstract partial class CacheController : Controller
         frame.Written = false;
         _reservation.Lose(Lines.LineOf(Row));
         if (!frame.InL1) return;
-        if (intervention && frame.Permission == Permission.None && frame.L1D != TagArray.NoSlot) Counters.Invalidations++;
+        if (intervention && frame.Permission == Permission.None && frame.L1D != TagArray.NoSlot && !IsIdeal)
+            Counters.Invalidations++;
         TellClientOfChange(ref frame, expected);
     }
 

@@ -43,6 +43,9 @@ internal abstract class Controller(MemorySystem system, Component self, LineTabl
     /// <summary>Whether the rule put its event off.</summary>
     protected bool Stalled { get; set; }
 
+    /// <summary>Whether the work at hand serves an ideal access, as all that it sends then does.</summary>
+    protected bool IsIdeal { get; set; }
+
     protected int StalledMessages { get; private set; }
 
     /// <summary>The protocol's state of a row, in words.</summary>
@@ -54,7 +57,8 @@ internal abstract class Controller(MemorySystem system, Component self, LineTabl
     /// <summary>What the rule at hand is reacting to, when that is no message.</summary>
     protected abstract string DescribeOwnEvent();
 
-    protected void BeginRule(int row, int message) => (Row, Incoming, Stalled) = (row, message, false);
+    protected void BeginRule(int row, int message, bool ideal) =>
+        (Row, Incoming, Stalled, IsIdeal) = (row, message, false, ideal);
 
     /// <summary>Handles a new message, unless it must wait; it never passes an older one of its virtual network.</summary>
     protected void Offer(int row, ref StallQueue queue, int message)
@@ -112,7 +116,7 @@ internal abstract class Controller(MemorySystem system, Component self, LineTabl
         long line = Lines.LineOf(Row);
         Component to = receiver.IsHome ? new(Part.Home, System.Addresses.HomeOf(line)) : new(Part.Cache, receiver.Index);
         System.Bus?.Sent(line, 1);
-        return Pool.Add(line, body with { Sender = sender }, Self, to);
+        return Pool.Add(line, body with { Sender = sender }, Self, to, IsIdeal);
     }
 
     /// <summary>Ends the run because of what the rule at hand did, or lacks.</summary>

@@ -10,6 +10,9 @@ internal sealed class ControllerSettings
         "cache.latency", "2", 1, 10_000,
         "Time from a miss or message at a core's caches until what it causes leaves. A private L2 adds its latency.");
 
+    private static readonly Setting<Duration> FillLatency = Setting.Duration(
+        "cache.fill_latency", "0", 0, 10_000, "Time from the answer to a miss or upgrade until the core goes on.");
+
     private static readonly Setting<int> WritebackBuffersSetting = Setting.Count(
         "cache.writeback_buffers", 8, 1, 1024,
         "Evictions that a core's caches may have under way. A miss that must evict waits for one.");
@@ -29,6 +32,10 @@ internal sealed class ControllerSettings
     private static readonly Setting<Duration> HomeOccupancySetting = Setting.Duration(
         "home.occupancy", "2", 0, 10_000, "Time after taking one message before a home takes the next.");
 
+    public static readonly Setting<bool> InMemorySetting = Setting.Flag(
+        "home.in_memory", false,
+        "Whether each home is a memory module itself, which reads or writes a line within home.latency.");
+
     private static readonly Setting<int> MissBuffersSetting = Setting.Count(
         "home.miss_buffers", 16, 1, 4096, "Reads of memory that a home may have under way.");
 
@@ -41,14 +48,23 @@ internal sealed class ControllerSettings
     public ControllerSettings(MachineSettings machine, HierarchySettings hierarchy)
     {
         CacheCycles = machine.Cycles(CacheLatency) + (hierarchy.PrivateL2 is null ? 0 : hierarchy.L2Cycles);
+        FillCycles = machine.Cycles(FillLatency);
         CacheMissBuffers = machine.Model.BuffersStores ? machine.Values.Get(CacheMissBuffersSetting) : 1;
         WritebackBuffers = machine.Values.Get(WritebackBuffersSetting);
 
         // The hold begins when the load is performed, which may be a private L2's latency before the core goes on.
-        ReservationHold = machine.Clock.TimeOf(machine.Cycles(ReservationHoldSetting) + CacheCycles + hierarchy.HitCycles);
+        ReservationHold = machine.Clock.TimeOf(
+            machine.Cycles(ReservationHoldSetting) + CacheCycles + FillCycles + hierarchy.HitCycles);
         HomeLatency = machine.Time(HomeLatencySetting);
         HomeOccupancy = machine.Time(HomeOccupancySetting);
-        MissBuffers = machine.Values.Get(MissBuffersSetting);
+        HomeIsMemory = machine.Values.Get(InMemorySetting);
+        if (HomeIsMemory && hierarchy.SharedL2 is not null)
+        {
+            throw machine.Values.Refuse(
+                "a home that is memory has no shared L2 in front of it; set l2.size=0 or l2.shared=false", InMemorySetting);
+        }
+
+        MissBuffers = HomeIsMemory ? 0 : machine.Values.Get(MissBuffersSetting);
         int entries = machine.Values.Get(Entries);
         if (entries > 0 && machine.Protocol.Traits.Snoops)
         {
@@ -62,11 +78,14 @@ internal sealed class ControllerSettings
 
     public static IReadOnlyList<Setting> All =>
     [
-        CacheLatency, CacheMissBuffersSetting, WritebackBuffersSetting, ReservationHoldSetting,
-        HomeLatencySetting, HomeOccupancySetting, MissBuffersSetting, Entries, DirectoryShape.Ways, DirectoryShape.Policy,
+        CacheLatency, FillLatency, CacheMissBuffersSetting, WritebackBuffersSetting, ReservationHoldSetting,
+        HomeLatencySetting, HomeOccupancySetting, InMemorySetting, MissBuffersSetting,
+        Entries, DirectoryShape.Ways, DirectoryShape.Policy,
     ];
 
     public int CacheCycles { get; }
+
+    public int FillCycles { get; }
 
     public int CacheMissBuffers { get; }
 
@@ -77,6 +96,8 @@ internal sealed class ControllerSettings
     public long HomeLatency { get; }
 
     public long HomeOccupancy { get; }
+
+    public bool HomeIsMemory { get; }
 
     public int MissBuffers { get; }
 

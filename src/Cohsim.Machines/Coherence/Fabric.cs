@@ -43,10 +43,10 @@ internal sealed class Fabric : IPacketSink
     private readonly int _headerBytes;
     private readonly int _lineBytes;
 
-    public Fabric(MachineSettings machine, EventQueue events, AddressMap addresses)
+    public Fabric(MachineSettings machine, EventQueue events, AddressMap addresses, IdealLane? ideal)
     {
         ProtocolTraits traits = machine.Protocol.Traits;
-        (_events, _addresses) = (events, addresses);
+        (_events, _addresses, Ideal) = (events, addresses, ideal);
         _network = NetworkSettings.Build(machine.Values, machine.Cores, machine.Clock, traits.Order, this, machine.Seed);
         Bus = _network as BusNetwork;
         _headerBytes = (int)machine.Values.Get(HeaderSize);
@@ -67,6 +67,9 @@ internal sealed class Fabric : IPacketSink
     /// <summary>The network, if it is a bus. Then homes and memory are all on its far side, and talk without it.</summary>
     public BusNetwork? Bus { get; }
 
+    /// <summary>Null unless some accesses are ideal.</summary>
+    public IdealLane? Ideal { get; }
+
     /// <summary>For each cache, when the interventions on their way to it will arrive. Snooping caches share one list.</summary>
     public ArrivalTimes[] Interventions { get; }
 
@@ -86,7 +89,9 @@ internal sealed class Fabric : IPacketSink
     public void Send(int message, long departure)
     {
         ref Envelope envelope = ref Pool[message];
-        if (Bus is not null && envelope.Body.Kind >= (byte)OwnKind.MemoryRead)
+        if (envelope.IsIdeal)
+            Arrives(message, envelope.To.Tile, Ideal!.ArrivalOf(in envelope, ClassOf(envelope.Body.Kind), Intervenes(in envelope)));
+        else if (Bus is not null && envelope.Body.Kind >= (byte)OwnKind.MemoryRead)
             _events.Schedule(departure, envelope.To.Number, envelope.From.Number, message);
         else _network.Send(PacketOf(message, in envelope, receivers: 1), envelope.To.Tile, _events.Now, departure);
     }
@@ -118,13 +123,13 @@ internal sealed class Fabric : IPacketSink
         _events.Schedule(
             time, controller.Number, controller.Number, Pool.Add(line, Message.Of(OwnKind.Reminder), controller, controller));
 
-    void IPacketSink.Arrives(int tag, int node, long time)
+    public void Arrives(int tag, int node, long time)
     {
         if (Pool[tag].Copies != 0) tag = CopyFor(tag, node);
         else if (Pool[tag].AlsoHome) CopyToHome(tag, time);
         ref Envelope envelope = ref Pool[tag];
-        if (RoleOf(envelope.Body.Kind) == MessageRole.Intervention && envelope.To.Part == Part.Cache)
-            Interventions[node].Add(time);
+        if (Intervenes(in envelope)) Interventions[node].Add(time);
+        Ideal?.Expect(in envelope, ClassOf(envelope.Body.Kind), time);
         _tables[envelope.To.Number]?.Expect(envelope.Line);
         _events.Schedule(time, envelope.To.Number, envelope.From.Number, tag);
     }
@@ -140,6 +145,9 @@ internal sealed class Fabric : IPacketSink
             if (_names[kind] is { } name) Count(stats.Item("kinds", name), other => other == kind);
         }
     }
+
+    private bool Intervenes(in Envelope envelope) =>
+        RoleOf(envelope.Body.Kind) == MessageRole.Intervention && envelope.To.Part == Part.Cache;
 
     private void Count(StatGroup stats, Func<int, bool> chosen)
     {

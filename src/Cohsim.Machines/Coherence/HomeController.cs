@@ -67,15 +67,16 @@ internal abstract class HomeController : Controller
 
         if (Pool[message].Body.Kind >= (byte)OwnKind.MemoryRead)
         {
+            IsIdeal = Pool[message].IsIdeal;
             _data.Answered(row, message, Departure);
             Pool.Free(message);
             Occupy();
         }
         else
         {
-            int before = StalledMessages;
+            (int before, bool ideal) = (StalledMessages, Pool[message].IsIdeal);
             Offer(row, ref RecordOf(row).Stalled, message);
-            _stalls += StalledMessages - before;
+            if (!ideal) _stalls += StalledMessages - before;
         }
 
         Settle(row);
@@ -125,7 +126,7 @@ internal abstract class HomeController : Controller
     {
         Message body = Pool[message].Body;
         if (RecordOf(row).Reading || (Fabric.RoleOf(body.Kind) == MessageRole.Request && !Admit(row))) return false;
-        BeginRule(row, message);
+        BeginRule(row, message, Pool[message].IsIdeal);
         RunMessageRule(row, body);
         if (Stalled) return false;
         Occupy();
@@ -141,6 +142,7 @@ internal abstract class HomeController : Controller
 
     private void Occupy()
     {
+        if (IsIdeal) return;
         _freeAt = Math.Max(Events.Now, _freeAt) + _occupancy;
         _handled++;
     }
@@ -224,7 +226,7 @@ internal abstract class HomeController : Controller
         if (record.Tracked)
         {
             _recalls++;
-            BeginRule(victim, MessagePool.None);
+            BeginRule(victim, MessagePool.None, ideal: false);
             RunRecallRule(victim);
             if (record.Tracked && !record.Busy) Fail("is neither idle nor busy after");
             record.LeavingL2 = fromL2 && record.Busy;
@@ -253,7 +255,7 @@ internal abstract class HomeController : Controller
 
     private void Multicast(NodeSet receivers, Message body)
     {
-        if (!RecordOf(Row).Reading)
+        if (!RecordOf(Row).Reading && !IsIdeal)
         {
             if (System.Bus is { } bus && receivers.Count > 0) bus.Sent(Lines.LineOf(Row), receivers.Count);
             Fabric.Multicast(Pool.Add(Lines.LineOf(Row), body, Self, default), receivers, Departure);
@@ -269,7 +271,7 @@ internal abstract class HomeController : Controller
     private void TakeData()
     {
         CopyIncomingData();
-        _data.Written(Row, Departure);
+        _data.Written(Row, IsIdeal, Departure);
     }
 
     /// <summary>The simulator's side of the contract: real bytes, and time.</summary>

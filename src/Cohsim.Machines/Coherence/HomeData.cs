@@ -1,5 +1,6 @@
 using Cohsim.Engine;
 using Cohsim.Machines.Caches;
+using Cohsim.Machines.Memory;
 using Cohsim.Protocols;
 
 namespace Cohsim.Machines.Coherence;
@@ -15,6 +16,7 @@ internal sealed class HomeData(MemorySystem system, HomeController home)
     private readonly LineTable _lines = home.Lines;
     private readonly Component _memory = system.Addresses.MemoryOf(home.Self.Tile);
     private readonly long _readTime = system.Hierarchy.SharedL2 is null ? 0 : system.Clock.TimeOf(system.Hierarchy.L2Cycles);
+    private readonly bool _isMemory = system.Controllers.HomeIsMemory;
     private readonly Queue<int> _awaitingBuffer = new();
     private int _freeMissBuffers = system.Controllers.MissBuffers;
     private long _reads, _misses, _writebacks;
@@ -27,7 +29,14 @@ internal sealed class HomeData(MemorySystem system, HomeController home)
     public void Send(int row, int message, bool withData, long departure)
     {
         ref HomeRecord record = ref home.RecordOf(row);
-        if (withData) _reads++;
+        if (withData && !_pool[message].IsIdeal) _reads++;
+        if (_isMemory)
+        {
+            if (withData) _pool.Attach(message, system.Frames.Read(AddressOf(row), system.Machine.LineBytes));
+            _fabric.Send(message, departure);
+            return;
+        }
+
         if (record.Reading || (withData && !record.HasData))
         {
             Hold(row, message, withData, departure);
@@ -45,8 +54,15 @@ internal sealed class HomeData(MemorySystem system, HomeController home)
     }
 
     /// <summary>The row's bytes have just been replaced by newer ones.</summary>
-    public void Written(int row, long departure)
+    public void Written(int row, bool ideal, long departure)
     {
+        if (_isMemory)
+        {
+            system.Frames.Write(AddressOf(row), _lines.Data(row));
+            if (!ideal) _writebacks++;
+            return;
+        }
+
         ref HomeRecord record = ref home.RecordOf(row);
         record.HasData = record.Dirty = true;
         Keep(row, departure);
@@ -84,6 +100,7 @@ internal sealed class HomeData(MemorySystem system, HomeController home)
         if (!record.HasData) MessagePool.CopyLine(_pool.Data(answer), _lines.Data(row));
         record.HasData = true;
         Keep(row, departure);
+        if (_pool[answer].IsIdeal) return;
         if (_awaitingBuffer.TryDequeue(out int waiting)) Read(waiting, departure);
         else _freeMissBuffers++;
     }
@@ -91,7 +108,10 @@ internal sealed class HomeData(MemorySystem system, HomeController home)
     public void Report(StatGroup stats)
     {
         if (L2 is not null) L2Statistics.Report(stats, _reads, _misses, _writebacks);
+        if (_isMemory) MemoryController.ReportLines(stats.Group("memory"), _reads, _writebacks);
     }
+
+    private ulong AddressOf(int row) => (ulong)_lines.LineOf(row) << system.Machine.LineShift;
 
     // What a rule sends after data that must come from memory waits with it, and so keeps its order.
     private void Hold(int row, int message, bool withData, long departure)
@@ -104,6 +124,12 @@ internal sealed class HomeData(MemorySystem system, HomeController home)
         last = message;
         if (!first) return;
 
+        if (_pool[message].IsIdeal)
+        {
+            Read(row, departure, ideal: true);
+            return;
+        }
+
         _misses++;
         if (_freeMissBuffers == 0)
         {
@@ -115,8 +141,8 @@ internal sealed class HomeData(MemorySystem system, HomeController home)
         Read(row, departure);
     }
 
-    private void Read(int row, long departure) =>
-        _fabric.Send(_pool.Add(_lines.LineOf(row), Message.Of(OwnKind.MemoryRead), home.Self, _memory), departure);
+    private void Read(int row, long departure, bool ideal = false) =>
+        _fabric.Send(_pool.Add(_lines.LineOf(row), Message.Of(OwnKind.MemoryRead), home.Self, _memory, ideal), departure);
 
     // An inclusive L2 gave the line its slot before the protocol ran. Any other finds one now.
     private void Keep(int row, long departure)

@@ -24,6 +24,9 @@ internal struct Envelope
 
     /// <summary>Whether the home takes a copy as it passes on the bus.</summary>
     public bool AlsoHome;
+
+    /// <summary>Whether it serves an ideal access, and so takes no time and no resource.</summary>
+    public bool IsIdeal;
 }
 
 /// <summary>The messages in flight and their data, named by small numbers and reused.</summary>
@@ -51,12 +54,12 @@ internal sealed class MessagePool(int lineBytes)
     public Span<byte> Data(int message) => _data.AsSpan(message * lineBytes, lineBytes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Add(long line, Message body, Component from, Component to)
+    public int Add(long line, Message body, Component from, Component to, bool ideal = false)
     {
         int message = _free != None ? _free : Extend();
         ref Envelope envelope = ref _envelopes[message];
         _free = envelope.Next;
-        envelope = new() { Line = line, Body = body, From = from, To = to };
+        envelope = new() { Line = line, Body = body, From = from, To = to, IsIdeal = ideal };
         return message;
     }
 

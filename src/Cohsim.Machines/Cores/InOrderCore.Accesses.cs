@@ -1,5 +1,6 @@
 using Cohsim.Guest.Execution;
 using Cohsim.Guest.Linux;
+using Cohsim.Guest.Linux.Memory;
 using Cohsim.Machines.Caches;
 using Cohsim.Machines.Coherence;
 
@@ -95,6 +96,7 @@ internal sealed partial class InOrderCore
     {
         MemoryOperation operation = _access.Operation;
         long cycle = _port.Cycle;
+        if (_ideal is not null) _access.IsIdeal = _ideal.Covers(operation, UseOfAccess(), _rights);
         if (Stores is not null && _step != Step.Transfer && operation != MemoryOperation.Fetch && ServeFromBuffer(Stores)) return;
         Count(operation);
         long ready = _cache.Start(_access, cycle);
@@ -106,9 +108,11 @@ internal sealed partial class InOrderCore
         }
 
         RestartWatch(cycle);
-        _time.Begin(StallFor(operation, cycle), cycle);
+        if (!_access.IsIdeal) _time.Begin(StallFor(operation, cycle), cycle);
         if (ready != CacheController.Waiting) Completed(_access, ready);
     }
+
+    private MemoryUse UseOfAccess() => _step == Step.Transfer ? MemoryUse.Private : _machine.Kernel.UseOf(_address);
 
     private void Count(MemoryOperation operation)
     {

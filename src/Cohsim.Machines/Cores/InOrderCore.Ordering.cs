@@ -59,7 +59,9 @@ internal sealed partial class InOrderCore
     {
         if (_step != Step.AwaitingBuffer) return;
         _recorder?.Waited(Index, _port.Cycle, _clock.CycleFrom(_events.Now));
+        long since = _port.Cycle;
         Become(_stepAfterWait, Activity.Busy);
+        Stores!.CountWait(_port.Cycle - since);
         _spin.Restart(_port.Cycle);
         ScheduleTick();
     }

@@ -33,6 +33,7 @@ internal sealed partial class InOrderCore : ICacheClient, IProcessor
     private readonly TimeSheet _time = new();
     private readonly AccessRecorder? _recorder;
     private readonly RunLog? _instructionLog;
+    private readonly Idealisation? _ideal;
     private readonly Component _self;
     private readonly long _lookahead;
     private readonly bool _lockstep;
@@ -68,6 +69,7 @@ internal sealed partial class InOrderCore : ICacheClient, IProcessor
         _recorder = machine.Recorder;
         Stores = memory.Machine.Model.BuffersStores ? new(memory, cache, StoreLeftBuffer) : null;
         _instructionLog = memory.Log?.HasInstructionsOf(Index) == true ? memory.Log : null;
+        _ideal = memory.Ideal;
         _lockstep = machine.Settings.Lockstep;
         _fetchesObserved = machine.Settings.Check || _instructionLog is not null || _recorder is not null;
         _observed = _fetchesObserved || memory.Sharing is not null;

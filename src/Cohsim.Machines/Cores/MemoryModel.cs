@@ -35,6 +35,9 @@ internal record struct BufferedStore(ulong Address, int Size, ulong Value)
     /// <summary>Whether it is a release, which a later acquire may not pass.</summary>
     public bool Releases { get; init; }
 
+    /// <inheritdoc cref="Caches.Access.IsIdeal"/>
+    public bool IsIdeal { get; init; }
+
     public readonly bool Overlaps(ulong address, int size) => address < Address + (ulong)Size && Address < address + (ulong)size;
 }
 

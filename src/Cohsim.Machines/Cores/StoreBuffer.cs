@@ -35,6 +35,8 @@ internal sealed class StoreBuffer(MemorySystem system, CacheController cache, Ac
         "passingLoads", "accesses", "Loads that went to the cache ahead of an earlier store.");
     private static readonly Statistic Overtakes = new(
         "passingStores", "accesses", "Stores that were performed ahead of an earlier store.");
+    private static readonly Statistic Waits = new(
+        "waitCycles", "cycles", "Time that the core waited for the buffer: for room, or for stores to be performed first.");
 
     private readonly BufferedStore[] _stores = new BufferedStore[system.Machine.Values.Get(Entries)];
     private readonly Stack<Access> _spare = new();
@@ -42,7 +44,7 @@ internal sealed class StoreBuffer(MemorySystem system, CacheController cache, Ac
     private readonly Component _self = new(Part.StoreBuffer, cache.Self.Tile);
     private int _count;
     private bool _tickIsDue;
-    private long _buffered, _forwarded, _passingLoads, _passingStores;
+    private long _buffered, _forwarded, _passingLoads, _passingStores, _waited;
 
     public bool IsEmpty => _count == 0;
 
@@ -66,7 +68,7 @@ internal sealed class StoreBuffer(MemorySystem system, CacheController cache, Ac
         access.Row = LineTable.None;
         if (store)
         {
-            _stores[_count++] = new(access.Address, access.Size, access.Operand);
+            _stores[_count++] = new(access.Address, access.Size, access.Operand) { IsIdeal = access.IsIdeal };
             system.Checker?.Buffered(_self.Tile, _stores[_count - 1]);
             _buffered++;
             TickNextCycle();
@@ -98,6 +100,7 @@ internal sealed class StoreBuffer(MemorySystem system, CacheController cache, Ac
         store.Issued = true;
         Access access = _spare.TryPop(out Access? spare) ? spare : new(lineBytes: 0);
         access.Set(MemoryOperation.Store, store.Address, store.Size, store.Value);
+        access.IsIdeal = store.IsIdeal;
         if (cache.Start(access, system.Clock.CycleAt(system.Events.Now)) != CacheController.Waiting) Completed(access);
         else if (_count > 1) TickNextCycle();
     }
@@ -115,12 +118,15 @@ internal sealed class StoreBuffer(MemorySystem system, CacheController cache, Ac
         storeLeft();
     }
 
+    public void CountWait(long cycles) => _waited += cycles;
+
     public void Report(StatGroup stats)
     {
         stats.Add(Stores, _buffered);
         stats.Add(Forwards, _forwarded);
         stats.Add(Passes, _passingLoads);
         stats.Add(Overtakes, _passingStores);
+        stats.Add(Waits, _waited);
     }
 
     private void TickNextCycle()

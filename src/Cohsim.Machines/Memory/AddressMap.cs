@@ -1,6 +1,7 @@
 using System.Numerics;
 using Cohsim.Engine;
 using Cohsim.Guest.Linux;
+using Cohsim.Machines.Coherence;
 
 namespace Cohsim.Machines.Memory;
 
@@ -35,7 +36,9 @@ internal sealed class AddressMap
         _lineShift = machine.LineShift;
         _unitShift = _placement == Homes.Interleaved ? 0 : IHardware.PageShift - _lineShift;
         _framesGiven = new long[machine.Cores];
-        int controllers = machine.Values.Get(ControllersSetting);
+        int controllers = machine.Values.Get(ControllerSettings.InMemorySetting)
+            ? machine.Cores
+            : machine.Values.Get(ControllersSetting);
         if (controllers > machine.Cores)
             throw machine.Values.Refuse("a tile has one memory controller at most; take fewer, or 0 to fit", ControllersSetting,
                 MachineSettings.CoresSetting);

@@ -33,6 +33,12 @@ internal sealed class MemoryController
 
     public static IReadOnlyList<Setting> Settings => [Latency, Bandwidth];
 
+    public static void ReportLines(StatGroup stats, long reads, long writes)
+    {
+        stats.Add(Reads, reads);
+        stats.Add(Writes, writes);
+    }
+
     public void Receive(int message)
     {
         MessagePool pool = _system.Fabric.Pool;
@@ -46,21 +52,20 @@ internal sealed class MemoryController
         }
         else
         {
-            _reads++;
+            if (!envelope.IsIdeal) _reads++;
             pool.Attach(message, _system.Frames.Read(address, _system.Machine.LineBytes));
             envelope.Body = Message.Of(OwnKind.MemoryData);
         }
 
         (envelope.From, envelope.To) = (envelope.To, envelope.From);
-        _freeAt = Math.Max(_system.Events.Now, _freeAt) + _transfer;
+        if (!envelope.IsIdeal) _freeAt = Math.Max(_system.Events.Now, _freeAt) + _transfer;
         _system.Fabric.Send(message, _freeAt + _latency);
     }
 
     public void Report(StatGroup stats, long now)
     {
         long period = _system.Clock.Period;
-        stats.Add(Reads, _reads);
-        stats.Add(Writes, _writes);
+        ReportLines(stats, _reads, _writes);
         stats.AddRatio(Use, (((_reads + _writes) * _transfer) - Math.Max(0, _freeAt - now)) / period, now / period);
     }
 }

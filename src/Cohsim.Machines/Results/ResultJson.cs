@@ -85,7 +85,7 @@ public static class ResultJson
                 case null: json.WriteNullValue(); break;
                 case bool flag: json.WriteBooleanValue(flag); break;
                 case int count: json.WriteNumberValue(count); break;
-                case long number: json.WriteNumberValue(number); break;
+                case long number and not Setting.Infinite: json.WriteNumberValue(number); break;
                 case Duration { IsTime: false } cycles: json.WriteNumberValue(cycles.Amount); break;
                 default: json.WriteStringValue(settings.Text(setting)); break;
             }

@@ -15,8 +15,13 @@ internal sealed class AccessRig
     private long _cycle;
 
     public AccessRig(string settings, int frames = 64, Protocol? protocol = null)
+        : this(Guests.SettingsOf(settings), frames, protocol)
     {
-        MachineSettings machine = new(Guests.SettingsOf(settings));
+    }
+
+    public AccessRig(Settings settings, int frames = 64, Protocol? protocol = null)
+    {
+        MachineSettings machine = new(settings);
         System = new(protocol is null ? machine : new(machine.Values) { Protocol = protocol }, check: true);
         _clients = [.. System.Caches.Select(cache => new Client(this, cache))];
         Frames = [.. Enumerable.Range(0, frames).Select(frame => System.AllocateFrame(frame % machine.Cores, []))];
@@ -29,6 +34,9 @@ internal sealed class AccessRig
 
     /// <summary>Called in a core's turn, to set its cache's next access; false if there is none.</summary>
     public Func<int, Access, bool> Next { get; set; } = (_, _) => false;
+
+    /// <summary>Whether the accesses of <see cref="Do"/> and <see cref="Time"/> are ideal.</summary>
+    public bool IsIdeal { get; set; }
 
     /// <summary>Cycles from the end of a core's access to its next turn.</summary>
     public Func<int> Pause { get; set; } = () => 1;
@@ -78,6 +86,7 @@ internal sealed class AccessRig
 
     private void StartPrepared(HashSet<int> cores)
     {
+        foreach (int core in cores) _clients[core].Access.IsIdeal = IsIdeal;
         Next = (core, _) => cores.Remove(core);
         Run([.. cores]);
     }

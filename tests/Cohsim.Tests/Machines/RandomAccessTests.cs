@@ -15,9 +15,11 @@ public sealed class RandomAccessTests
     [
         ["cores=1", "cores=2", "cores=3", "cores=5", "cores=16", "cores=67"],
         ["line=16B", "line=64B"],
-        ["l1d.size=64B l1d.ways=1", "l1d.size=128B l1d.ways=2", "l1d.size=384B l1d.ways=3 l1d.replacement=plru"],
+        ["l1d.size=64B l1d.ways=1", "l1d.size=128B l1d.ways=2", "l1d.size=384B l1d.ways=3 l1d.replacement=plru",
+            "l1d.size=infinite"],
         ["l1i.size=64B l1i.ways=1", "l1i.size=256B l1i.ways=2 l1i.replacement=fifo"],
-        ["l2.size=0", "l2.size=64B l2.ways=1", "l2.size=128B l2.ways=2 l2.replacement=random", "l2.size=4KB"],
+        ["l2.size=0", "l2.size=64B l2.ways=1", "l2.size=128B l2.ways=2 l2.replacement=random", "l2.size=4KB",
+            "l2.size=0 home.in_memory=true", "l2.size=infinite cache.fill_latency=7"],
         ["cache.writeback_buffers=1 home.miss_buffers=1", ""],
         ["home.placement=interleaved", "home.placement=round-robin", "home.placement=first-touch"],
         ["network.jitter=0", "network.jitter=30", "network.jitter=400 memory.latency=5",
@@ -34,8 +36,9 @@ public sealed class RandomAccessTests
         ["directory.silent_evictions=true", "directory.silent_evictions=false"],
         [
             "network.topology=mesh", "network.topology=ring network.multicast=false", "network.topology=fixed",
-            "network.topology=bus",
+            "network.topology=bus", "network.topology=fixed network.node_bus=3",
         ],
+        ["", "", "ideal.fetches=true ideal.private=true", "ideal.synchronization=true", "ideal.shared=true"],
     ];
 
     private static readonly string[][] BusChoices =
@@ -90,6 +93,7 @@ public sealed class RandomAccessTests
             }
 
             Choose(access, random, lines[random.Next(lines.Length)], lineBytes);
+            access.IsIdeal = rig.System.Ideal is not null && random.Next(2) == 0;
             return accesses-- > 0;
         };
         rig.Run(Enumerable.Range(0, cores));

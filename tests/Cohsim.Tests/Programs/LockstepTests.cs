@@ -18,6 +18,8 @@ public sealed class LockstepTests
     [InlineData("radix -n 4096", "consistency=processor")]
     [InlineData("fft -n 1024", "consistency=weak cores=5 l1d.size=1KB l1d.ways=1")]
     [InlineData("radix -n 4096", "consistency=release l2.shared=false l2.inclusive=false l2.size=2KB l1d.size=1KB")]
+    [InlineData("radix -n 4096", "ideal.fetches=true ideal.private=true l1d.size=infinite l1i.size=infinite line=16B")]
+    [InlineData("radix -n 2048", "ideal.synchronization=true consistency=weak protocol=dir-fifo cache.fill_latency=6")]
     [InlineData("fft -n 4096", "run.max_cycles=300001")]
     public void A_workload_gives_the_same_statistics_however_it_is_stepped(string command, string machine) =>
         AssertExact(Guests.Workload(command), machine);

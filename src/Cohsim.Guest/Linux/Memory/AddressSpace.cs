@@ -21,6 +21,8 @@ internal sealed class AddressSpace(IHardware hardware) : IDisposable
 
     public MappingList Mappings { get; } = new(hardware);
 
+    public MemoryMarks Marks { get; } = new(hardware);
+
     public long ResidentBytes { get; private set; }
 
     public long PeakResidentBytes { get; private set; }
@@ -65,6 +67,7 @@ internal sealed class AddressSpace(IHardware hardware) : IDisposable
     {
         Discard(mapping.Start, mapping.End);
         Mappings.Put(mapping);
+        Marks.Mark(mapping.Start, mapping.End, mapping.Label == StackLabel ? MemoryUse.Private : MemoryUse.Shared);
     }
 
     /// <summary>At a boundary.</summary>
@@ -72,6 +75,7 @@ internal sealed class AddressSpace(IHardware hardware) : IDisposable
     {
         Discard(start, end);
         Mappings.Remove(start, end);
+        Marks.Mark(start, end, MemoryUse.Shared);
     }
 
     /// <summary>At a boundary: pages lose their frames, and get their first contents again when next touched.</summary>
@@ -118,7 +122,10 @@ internal sealed class AddressSpace(IHardware hardware) : IDisposable
         ulong start = StackTop - Page.Floor(Math.Min(size, LargestStack));
         if (Mappings.All.FirstOrDefault(mapping => mapping.Label == StackLabel) is { } stack
             && start < stack.Start && Mappings.IsFree(start, stack.Start))
+        {
             Mappings.Put(stack with { Start = start });
+            Marks.Mark(start, stack.Start, MemoryUse.Private);
+        }
     }
 
     /// <summary>The text of <c>/proc/self/maps</c>.</summary>

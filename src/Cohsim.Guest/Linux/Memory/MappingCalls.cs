@@ -10,6 +10,7 @@ internal sealed class MappingCalls(GuestProcess process, SharedFiles sharedFiles
 
     private const int Shared = 1, Private = 2, SharedValidate = 3, TypeMask = 0xF;
     private const int Fixed = 0x10, Anonymous = 0x20, Populate = 0x8000, HugePages = 0x4_0000, FixedNoReplace = 0x10_0000;
+    private const int ForStack = 0x2_0000;
     private const int MayMove = 1, MoveToFixed = 2, KeepOld = 4;
 
     private readonly AddressSpace _memory = process.Memory;
@@ -79,6 +80,7 @@ internal sealed class MappingCalls(GuestProcess process, SharedFiles sharedFiles
         }
 
         _memory.Map(mapping);
+        if ((flags & ForStack) != 0) _memory.Marks.Mark(start, start + length, MemoryUse.Private);
         if (mapping.SharesFile) NoticeAliases(call, mapping);
         if ((flags & Populate) != 0) ResidencyCalls.Touch(_memory, call, start, start + length);
         return (long)start;

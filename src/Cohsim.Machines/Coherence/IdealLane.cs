@@ -1,0 +1,58 @@
+using Cohsim.Engine;
+
+namespace Cohsim.Machines.Coherence;
+
+/// <summary>
+/// Times the messages of ideal accesses. They go past the network and take no time, but protocols may rely on order,
+/// so none overtakes another about its line in the same virtual network between the same two controllers.
+/// </summary>
+internal sealed class IdealLane(EventQueue events)
+{
+    private const int FewestToSweep = 256;
+
+    private static readonly Statistic Misses = new(
+        "misses", "accesses", "Misses and upgrades of ideal accesses, which all other statistics count as hits.");
+
+    private static readonly Statistic Messages = new(
+        "messages", "messages", "Their messages, which no other statistic counts.");
+
+    private readonly Dictionary<Channel, long> _lastArrival = [];
+    private int _sweepAt = FewestToSweep;
+    private long _misses, _messages;
+
+    /// <summary>How long an intervention takes, which is as far as cores may run ahead.</summary>
+    public long InterventionTime { get; set; }
+
+    public void CountMiss() => _misses++;
+
+    /// <summary>When an ideal message that is sent now arrives.</summary>
+    public long ArrivalOf(in Envelope envelope, int network, bool intervenes)
+    {
+        _messages++;
+        long after = _lastArrival.GetValueOrDefault(new(envelope.Line, envelope.From, envelope.To, network));
+        return Math.Max(events.Now + (intervenes ? InterventionTime : 0), after);
+    }
+
+    /// <summary>Notes the arrival of any message, ideal or not.</summary>
+    public void Expect(in Envelope envelope, int network, long time)
+    {
+        if (time == events.Now) return;
+        Channel key = new(envelope.Line, envelope.From, envelope.To, network);
+        _lastArrival[key] = Math.Max(time, _lastArrival.GetValueOrDefault(key));
+        if (_lastArrival.Count < _sweepAt) return;
+        foreach ((Channel old, long arrival) in _lastArrival)
+        {
+            if (arrival <= events.Now) _lastArrival.Remove(old);
+        }
+
+        _sweepAt = Math.Max(FewestToSweep, 2 * _lastArrival.Count);
+    }
+
+    public void Report(StatGroup stats)
+    {
+        stats.Add(Misses, _misses);
+        stats.Add(Messages, _messages);
+    }
+
+    private readonly record struct Channel(long Line, Component From, Component To, int Network);
+}
