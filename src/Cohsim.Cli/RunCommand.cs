@@ -7,36 +7,13 @@ namespace Cohsim.Cli;
 
 internal sealed class RunCommand : Command
 {
-    private readonly Argument<string> _program = new("PROGRAM")
-    {
-        Description = "a bundled workload such as fft, or a RISC-V Linux ELF file",
-    };
-
     private readonly OutputOption _json = new("--json", "Write the settings and all statistics");
-
-    private readonly Option<string> _sysroot = new("--sysroot")
-    {
-        HelpName = "DIR",
-        Description = "Where a dynamically linked program finds its libraries; read-only",
-    };
-
-    private readonly Option<string[]> _directories = new("--dir")
-    {
-        HelpName = "DIR",
-        Description = "A directory that the program may use besides the current one; repeatable",
-    };
-
-    private readonly Option<string[]> _environment = new("--env")
-    {
-        HelpName = "KEY=VALUE",
-        Description = "A variable for the program, which sees no others; repeatable",
-    };
-
     private readonly Option<bool> _quiet = new("--quiet", "-q") { Description = "Print no summary and no progress" };
     private readonly OutputOption _log = new("--log", "Write a line for each instruction, system call and message");
     private readonly OutputOption _record = new("--record", "Write every access as a trace for 'cohsim replay'; .gz compresses");
 
     private readonly MachineOptions _machine;
+    private readonly ProgramOptions _programs;
     private readonly LogFilterOptions _logFilter;
     private readonly string[] _guestArguments;
     private readonly StandardStreams _streams;
@@ -48,10 +25,9 @@ internal sealed class RunCommand : Command
         _guestArguments = guestArguments;
         _streams = streams;
         _interruption = interruption;
-        Arguments.Add(_program);
         _machine = new MachineOptions(this);
-        foreach (Option option in new Option[] { _json, _sysroot, _directories, _environment, _quiet, _record, _log })
-            Options.Add(option);
+        _programs = new ProgramOptions(this);
+        foreach (Option option in new Option[] { _json, _quiet, _record, _log }) Options.Add(option);
         _logFilter = new LogFilterOptions(this);
         SetAction(Run);
     }
@@ -59,11 +35,11 @@ internal sealed class RunCommand : Command
     private int Run(ParseResult arguments)
     {
         MachineFile machine = _machine.Load(arguments);
-        var file = ProgramFile.Load(arguments.GetRequiredValue(_program), _streams.Say);
-        GuestProgram program = WithSurroundings(file.Program, arguments);
+        List<ProgramFile> files = _programs.Load(arguments, _guestArguments, _streams.Say);
+        int[]? split = _programs.Split(arguments);
 
-        List<(string Path, string Role)> inUse = [.. machine.Inputs];
-        if (file.Path is not null) inUse.Add((file.Path, "program"));
+        List<(string Path, string Role)> inUse =
+            [.. machine.Inputs, .. files.Select(file => file.Path).OfType<string>().Distinct().Select(path => (path, "program"))];
         using OutputFile? json = _json.Prepare(arguments, _streams, inUse);
         if (json is not null) inUse.Add((json.Name, "result"));
         using OutputFile? traceTarget = _record.Prepare(arguments, _streams, inUse);
@@ -76,16 +52,21 @@ internal sealed class RunCommand : Command
         LogOptions? logOptions = log is null ? null : filter.ToOptions(log, machine.Settings.Get(MachineSettings.CoresSetting));
 
         bool quiet = arguments.GetValue(_quiet);
-        RunResult result = Simulate(machine.Settings, program, new() { Log = logOptions, Trace = trace }, quiet);
+        RunResult result = Simulate(machine.Settings, files, split, new() { Log = logOptions, Trace = trace }, quiet);
 
         // The files come first, since a terminal may have gone or may block.
         List<string> failures = [];
         if (log is not null) Attempt(log.Finish, failures);
         if (trace is not null) Attempt(trace.Finish, failures);
-        if (json is not null) Attempt(() => ResultFile.Save(json, program, result), failures);
+        if (json is not null) Attempt(() => ResultFile.Save(json, files[0].Program, result), failures);
         if (result.Problem is not null) _streams.Say(result.Problem);
         bool colour = _streams is { ErrorIsTerminal: true, AllowsColour: true };
-        if (!quiet) _streams.PrintError(Summary.Of(program.Name, _machine.Name(arguments), result, colour));
+        if (!quiet)
+        {
+            _streams.PrintError(Summary.Of(ProgramTable.Title(result), _machine.Name(arguments), result, colour));
+            _streams.PrintError(ProgramTable.Of(result));
+        }
+
         failures.ForEach(_streams.Say);
         return failures.Count > 0 ? ExitStatus.CouldNotFinish : result.ExitStatus;
     }
@@ -102,29 +83,16 @@ internal sealed class RunCommand : Command
         }
     }
 
-    private GuestProgram WithSurroundings(GuestProgram program, ParseResult arguments) => program with
-    {
-        Arguments = _guestArguments,
-        Environment = ProgramFile.Environment(arguments.GetValue(_environment) ?? []),
-        WorkingDirectory = ProgramFile.CurrentDirectory(),
-        Directories = Array.ConvertAll(
-            arguments.GetValue(_directories) ?? [], path => ProgramFile.ExistingDirectory("--dir", path)),
-        Sysroot = arguments.GetValue(_sysroot) is { } sysroot ? ProgramFile.ExistingDirectory("--sysroot", sysroot) : null,
-    };
-
-    private RunResult Simulate(Settings settings, GuestProgram program, RunOptions options, bool quiet)
+    private RunResult Simulate(Settings settings, List<ProgramFile> files, int[]? split, RunOptions options, bool quiet)
     {
         var progress = new ProgressLine(_streams, TimeProvider.System);
         using var input = new GuestInput(_streams.Input, progress, _interruption.Token);
-        program = program with
-        {
-            Input = input,
-            InputIsTerminal = _streams.InputIsTerminal,
-            Output = _streams is { OutputIsTerminal: true, ErrorIsTerminal: true }
-                ? new GuestOutput(_streams.Output, progress)
-                : _streams.Output,
-            Error = new GuestOutput(_streams.Error, progress),
-        };
+        Stream error = new GuestOutput(_streams.Error, progress);
+        Stream output = _streams is { OutputIsTerminal: true, ErrorIsTerminal: true }
+            ? new GuestOutput(_streams.Output, progress)
+            : _streams.Output;
+        GuestProgram[] programs = [.. files.Select(file => file.Program with { Output = output, Error = error })];
+        programs[0] = programs[0] with { Input = input, InputIsTerminal = _streams.InputIsTerminal };
         options = options with
         {
             Cancellation = _interruption.Token,
@@ -140,7 +108,7 @@ internal sealed class RunCommand : Command
         RunResult? result = null;
         try
         {
-            result = Simulation.Run(settings, program, options);
+            result = Simulation.Run(settings, programs, split, options);
         }
         finally
         {
@@ -151,6 +119,14 @@ internal sealed class RunCommand : Command
 
         // The message is to cover the "^C" that the terminal echoed.
         if (_streams.ErrorIsTerminal) _streams.PrintError("\r");
-        return result with { Outcome = RunOutcome.Interrupted, ExitStatus = ExitStatus.OfSignal(_interruption.Signal) };
+        int status = ExitStatus.OfSignal(_interruption.Signal);
+        ProgramResult AsInterrupted(ProgramResult one) =>
+            one.WasStopped ? one with { Outcome = RunOutcome.Interrupted, ExitStatus = status } : one;
+        return result with
+        {
+            Outcome = RunOutcome.Interrupted,
+            ExitStatus = status,
+            Programs = [.. result.Programs.Select(AsInterrupted)],
+        };
     }
 }

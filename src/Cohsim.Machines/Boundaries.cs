@@ -3,10 +3,9 @@ using Cohsim.Engine;
 namespace Cohsim.Machines;
 
 /// <summary>
-/// The boundaries between quanta. No core runs past the next one, so that is where one thread can act on another. Only
-/// those that the kernel asks for are events.
+/// The boundaries between <see cref="Quanta"/> that one program's kernel asks for. Only those are events.
 /// </summary>
-internal sealed class Boundaries(EventQueue events, Clock clock, int quantumCycles)
+internal sealed class Boundaries(EventQueue events, Clock clock, int quantumCycles, int program)
 {
     /// <summary>Simulated time ends here, after 26 days, with room to spare in 64 bits.</summary>
     public const long EndOfTime = EventQueue.Never / 2;
@@ -16,23 +15,6 @@ internal sealed class Boundaries(EventQueue events, Clock clock, int quantumCycl
     // The boundary events in the queue, the earliest on top. One that was put off stays there until its time.
     private readonly Stack<long> _queued = new();
     private long _wanted = EventQueue.Never;
-    private long _nextTime;
-    private long _nextCycle;
-
-    /// <summary>The cycle at which the next quantum begins.</summary>
-    public long NextCycle
-    {
-        get
-        {
-            if (events.Now >= _nextTime)
-            {
-                long next = _quantum.Quotient(events.Now) + 1;
-                (_nextTime, _nextCycle) = (next * _quantum.Value, next * quantumCycles);
-            }
-
-            return _nextCycle;
-        }
-    }
 
     /// <summary>Asks for the boundary at time 0.</summary>
     public void Start() => Want(0);
@@ -58,6 +40,6 @@ internal sealed class Boundaries(EventQueue events, Clock clock, int quantumCycl
         _wanted = time;
         if (_queued.TryPeek(out long earliest) && earliest <= time) return;
         _queued.Push(time);
-        events.Schedule(time, new Component(Part.Kernel, 0).Number, 0, 0);
+        events.Schedule(time, new Component(Part.Kernel, program).Number, 0, 0);
     }
 }

@@ -7,25 +7,36 @@ using Cohsim.Machines.Probes;
 
 namespace Cohsim.Machines;
 
-/// <summary>Cores on a memory system, running one program under the emulated kernel.</summary>
-internal sealed class Machine : IHardware, IDisposable
+/// <summary>Cores on a memory system, divided between programs.</summary>
+internal sealed class Machine : IDisposable
 {
     private const int EventsBetweenPolls = 1 << 15;
-    private const int InterruptedStatus = 130, FailedStatus = 70;
 
     private static readonly Statistic Cycles = new("cycles", "cycles", "Simulated time, in cycles of the cores' clock.");
     private static readonly Statistic Nanoseconds = new("nanoseconds", "ns", "Simulated time.");
 
     private readonly RunOptions _options;
     private readonly InOrderCore[] _cores;
-    private readonly Kernel _kernel;
+    private readonly List<Partition> _partitions = [];
     private readonly RegionOfInterest _region;
     private readonly List<string> _notices = [];
     private readonly HashSet<string> _noticed = [];
     private long _memoryBytes;
+    private int _running;
+
+    // Unless something ends the run sooner.
     private Ending _ending;
 
     public Machine(MachineSettings settings, GuestProgram program, RunOptions options)
+        : this(settings, [program], [settings.Cores], options)
+    {
+    }
+
+    /// <param name="settings">What it is built from.</param>
+    /// <param name="programs">They take consecutive cores in this order.</param>
+    /// <param name="shares">How many cores each has.</param>
+    /// <param name="options">How the run is watched and stopped.</param>
+    public Machine(MachineSettings settings, IReadOnlyList<GuestProgram> programs, int[] shares, RunOptions options)
     {
         _options = options;
         Settings = new(settings);
@@ -35,23 +46,26 @@ internal sealed class Machine : IHardware, IDisposable
             throw new InputException(
                 $"the log is to show a core that the machine lacks; its cores are 0 to {settings.Cores - 1}");
 
-        Boundaries = new(Memory.Events, Memory.Clock, Settings.QuantumCycles);
+        Quanta = new(Memory.Events, Memory.Clock, Settings.QuantumCycles);
         long endOfTime = Memory.Clock.CycleAt(Boundaries.EndOfTime);
         LastCycle = Math.Min(Settings.MaxCycles ?? endOfTime, endOfTime);
-        _ending = new(Memory.Clock.TimeOf(LastCycle), RunOutcome.Failed, FailedStatus, LastCycle == endOfTime
+        _ending = Ending.Failure(Memory.Clock.TimeOf(LastCycle), LastCycle == endOfTime
             ? "the run reached 26 days of simulated time, which is the limit"
             : $"the run reached run.max_cycles = {LastCycle}; raise that to let it finish");
         _region = new(Report);
         Recorder = options.Trace is { } trace ? new(trace, settings.Cores) : null;
         _cores = [.. Memory.Caches.Select(cache => new InOrderCore(this, cache))];
         Facts = FactsOf(settings, Memory.Hierarchy, Settings.MaxMemory);
+        IsDivided = shares[0] < settings.Cores;
         try
         {
-            _kernel = new(program, this, Settings.TimeSlice);
+            for (int index = 0, first = 0; index < programs.Count; first += shares[index++])
+                _partitions.Add(new(this, index, programs[index], _cores[first..(first + shares[index])], first));
         }
-        catch (SimulationException tooLarge)
+        catch
         {
-            throw new InputException(tooLarge.Message, tooLarge);
+            Dispose();
+            throw;
         }
     }
 
@@ -59,13 +73,14 @@ internal sealed class Machine : IHardware, IDisposable
 
     public MemorySystem Memory { get; }
 
-    public Boundaries Boundaries { get; }
+    public Quanta Quanta { get; }
 
     public CodeCache Code { get; } = new();
 
     public AccessRecorder? Recorder { get; }
 
-    public Kernel Kernel => _kernel;
+    /// <summary>False if one program has all the cores.</summary>
+    public bool IsDivided { get; }
 
     /// <summary>The cycle that no core may reach.</summary>
     public long LastCycle { get; }
@@ -75,11 +90,11 @@ internal sealed class Machine : IHardware, IDisposable
 
     public HardwareFacts Facts { get; }
 
-    public IReadOnlyList<IProcessor> Processors => _cores;
+    public IReadOnlyList<string> Notices => _notices;
 
-    public long Now => Memory.Events.Now;
+    public long PresentCycle => Memory.Clock.CycleAt(Present);
 
-    public bool LogsSystemCalls => Memory.Log?.HasSystemCalls ?? false;
+    private long Now => Memory.Events.Now;
 
     /// <summary>The present, or the end of the run if the event just taken lies beyond that.</summary>
     private long Present => Math.Min(Now, _ending.Time);
@@ -88,66 +103,48 @@ internal sealed class Machine : IHardware, IDisposable
     {
         try
         {
-            Boundaries.Start();
+            _running = _partitions.Count;
+            foreach (Partition partition in _partitions) partition.Start();
             while (RunSomeEvents()) Poll();
         }
         catch (SimulationException failure)
         {
-            _ending = new(Now, RunOutcome.Failed, FailedStatus, failure.Message);
+            _ending = Ending.Failure(Now, failure.Message);
         }
 
         StatGroup stats = _region.Finish();
-        foreach (InOrderCore core in _cores) core.CatchUp(Memory.Clock.CycleAt(Present));
-        return new(
-            Memory.Machine.Values, _ending.Outcome, _ending.Status, _ending.Problem, _region.IsMarked, stats, HostSeconds: 0)
+        string[] problems =
+            [.. _partitions.Select(one => one.Problem).Append(_running > 0 ? _ending.Problem : null).OfType<string>()];
+        foreach (Partition partition in _partitions)
         {
-            TotalCycles = Memory.Clock.CycleAt(Present),
+            if (partition.Result is null) partition.Close(_ending);
+            if (IsDivided) stats.Item("programs", partition.Result!.Program.Name).Accumulate(partition.Stats, +1);
+        }
+
+        string? problem = problems.Length == 0 ? null : string.Join('\n', problems);
+        return new(Memory.Machine.Values, _ending.Outcome, _ending.Status, problem, _region.IsMarked, stats, HostSeconds: 0)
+        {
+            TotalCycles = PresentCycle,
             TotalInstructions = Instructions(),
-            Notices = _notices,
+            Programs = [.. _partitions.Select(partition => partition.Result!)],
         };
     }
 
     /// <summary>The error for a run in which nothing will ever happen again.</summary>
-    public SimulationException Hang()
-    {
-        if (Memory.Deadlock() is { } deadlock) return deadlock;
-        string spins = string.Concat(_cores.Select(core => core.DescribeSpin() is { } spin ? $"\n{spin}" : ""));
-        return new($"the program hangs at cycle {Memory.Clock.CycleAt(Now)}: every thread waits, and nothing can wake one\n"
-            + _kernel.DescribeThreads().TrimEnd() + spins);
-    }
+    public SimulationException Hang() => Memory.Deadlock()
+        ?? new(string.Join('\n', _partitions.Where(one => one.Result is null).Select(one => one.DescribeHang())));
 
-    public void RequestBoundary(long time) => Boundaries.Request(time);
-
-    public ulong AllocateFrame(int toucher, ReadOnlySpan<byte> contents)
-    {
-        ChargeMemory(IHardware.PageBytes);
-        return Memory.AllocateFrame(toucher, contents);
-    }
-
-    public void FreeFrame(ulong frame)
-    {
-        ChargeMemory(-IHardware.PageBytes);
-        Memory.FreeFrame(frame);
-    }
-
+    /// <inheritdoc cref="IHardware.ChargeMemory"/>
     public void ChargeMemory(long bytes)
     {
         if (bytes > Settings.MaxMemory - _memoryBytes)
+        {
             throw new SimulationException(
-                $"the program needs more memory than run.max_memory = {Settings.MaxMemoryText}; raise that to let it go on");
+                $"{(IsDivided ? "the programs together need" : "the program needs")} more memory than "
+                + $"run.max_memory = {Settings.MaxMemoryText}; raise that to let the run go on");
+        }
+
         _memoryBytes += bytes;
-    }
-
-    public void ForgetTranslations()
-    {
-        foreach (InOrderCore core in _cores) core.ForgetTranslations();
-    }
-
-    public void MarkRegion(bool begin)
-    {
-        if (begin) BeginRegion();
-        else if (_region.IsOpen) EndRegion();
-        else Notice("the program ended a region of interest that it had not begun; that mark is ignored");
     }
 
     /// <summary>At a boundary: the machine's statistics and probes count from now on, if they do not yet.</summary>
@@ -177,9 +174,6 @@ internal sealed class Machine : IHardware, IDisposable
         Recorder?.Pause();
     }
 
-    public void Exit(int status, string? fault) =>
-        _ending = new(Now, fault is null ? RunOutcome.Exited : RunOutcome.Faulted, status, fault);
-
     public void Notice(string text)
     {
         if (!_noticed.Add(text)) return;
@@ -187,9 +181,20 @@ internal sealed class Machine : IHardware, IDisposable
         _options.Notice?.Invoke(text);
     }
 
-    public void LogSystemCall(int processor, string text) => Memory.Log?.SystemCall(processor, text);
+    /// <summary>The time so far, and the sum of what some cores have done.</summary>
+    public StatGroup Report(InOrderCore[] cores)
+    {
+        StatGroup stats = new();
+        stats.Add(Cycles, PresentCycle);
+        stats.Add(Nanoseconds, Present / 1000);
+        foreach (InOrderCore core in cores) core.Report(stats, PresentCycle);
+        return stats;
+    }
 
-    public void Dispose() => _kernel.Dispose();
+    public void Dispose()
+    {
+        foreach (Partition partition in _partitions) partition.Dispose();
+    }
 
     private static HardwareFacts FactsOf(MachineSettings machine, HierarchySettings caches, long memoryBytes)
     {
@@ -211,17 +216,19 @@ internal sealed class Machine : IHardware, IDisposable
             if (component.Part == Part.Core) _cores[component.Tile].Tick(alarm: message != 0);
             else if (component.Part == Part.StoreBuffer) _cores[component.Tile].Stores!.Tick();
             else if (component.Part != Part.Kernel) memory.Deliver(component, message);
-            else RunBoundary();
+            else RunBoundary(_partitions[component.Tile]);
         }
 
         return true;
     }
 
-    private void RunBoundary()
+    private void RunBoundary(Partition partition)
     {
-        if (!Boundaries.Reached()) return;
-        _kernel.Boundary();
-        if (Now < _ending.Time && !_kernel.HasWorkAhead && Array.TrueForAll(_cores, core => core.IsIdle)) throw Hang();
+        if (!partition.RunBoundary() || --_running > 0) return;
+
+        // The first of the programs that ended worst speaks for the run.
+        ProgramResult worst = _partitions.Select(one => one.Result!).MaxBy(one => (one.Outcome, one.ExitStatus != 0))!;
+        _ending = new(Now, worst.Outcome, worst.ExitStatus, worst.Problem);
     }
 
     private void Poll()
@@ -229,9 +236,8 @@ internal sealed class Machine : IHardware, IDisposable
         _options.Progress?.Invoke(new(Memory.Clock.CycleAt(Now), Instructions()));
 
         // No core has passed the next boundary, so there the statistics are those of one moment.
-        long boundary = Memory.Clock.TimeOf(Boundaries.NextCycle);
-        if (_options.Cancellation.IsCancellationRequested && boundary < _ending.Time)
-            _ending = new(boundary, RunOutcome.Interrupted, InterruptedStatus, "the run was interrupted");
+        long boundary = Memory.Clock.TimeOf(Quanta.NextCycle);
+        if (_options.Cancellation.IsCancellationRequested && boundary < _ending.Time) _ending = Ending.Interruption(boundary);
     }
 
     private long Instructions()
@@ -243,16 +249,9 @@ internal sealed class Machine : IHardware, IDisposable
 
     private StatGroup Report()
     {
-        long cycle = Memory.Clock.CycleAt(Present);
-        StatGroup stats = new();
-        stats.Add(Cycles, cycle);
-        stats.Add(Nanoseconds, Present / 1000);
-        foreach (InOrderCore core in _cores) core.Report(stats, cycle);
+        StatGroup stats = Report(_cores);
         Memory.Report(stats, Present);
-        foreach (InOrderCore core in _cores) core.Report(stats.Item("cores"), cycle);
+        foreach (InOrderCore core in _cores) core.Report(stats.Item("cores"), PresentCycle);
         return stats;
     }
-
-    /// <summary>When and how the run will end, unless something ends it sooner.</summary>
-    private readonly record struct Ending(long Time, RunOutcome Outcome, int Status, string? Problem);
 }

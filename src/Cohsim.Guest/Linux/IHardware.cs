@@ -49,7 +49,7 @@ internal interface IHardware
     /// <summary>At a boundary: the region of interest begins or ends.</summary>
     void MarkRegion(bool begin);
 
-    /// <summary>At a boundary: the run ends.</summary>
+    /// <summary>At a boundary: the program ends, and its processors stop.</summary>
     /// <param name="status">The guest's exit status, or 128 + the signal that killed it.</param>
     /// <param name="fault">For a death by signal: the thread, the address and the function.</param>
     void Exit(int status, string? fault);

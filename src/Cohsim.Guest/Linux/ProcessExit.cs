@@ -3,7 +3,7 @@ using Cohsim.Guest.Linux.Threads;
 
 namespace Cohsim.Guest.Linux;
 
-/// <summary>Ends the process, and with it the run.</summary>
+/// <summary>Ends the process.</summary>
 internal sealed class ProcessExit(GuestProcess process, SharedFiles sharedFiles)
 {
     /// <summary>Of several threads that end the process in one quantum, the first gives the status.</summary>

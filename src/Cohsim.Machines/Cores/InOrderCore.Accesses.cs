@@ -28,6 +28,7 @@ internal sealed partial class InOrderCore
             return;
         }
 
+        if (_step == Step.Idle) return; // its program has ended
         _time.Begin(_step == Step.Transfer ? Activity.System : Activity.Busy, cycle);
         _spin.Restart(cycle);
         Finish(cycle);
@@ -73,7 +74,7 @@ internal sealed partial class InOrderCore
     private bool Translate(ulong address, PageRights needed, out ulong physical)
     {
         _address = address;
-        _rights = _machine.Kernel.Translate(Index, address, needed, out physical);
+        _rights = _kernel.Translate(_processor, address, needed, out physical);
         if ((_rights & needed) == 0)
         {
             // The line of an instruction may begin before it.
@@ -112,7 +113,7 @@ internal sealed partial class InOrderCore
         if (ready != CacheController.Waiting) Completed(_access, ready);
     }
 
-    private MemoryUse UseOfAccess() => _step == Step.Transfer ? MemoryUse.Private : _machine.Kernel.UseOf(_address);
+    private MemoryUse UseOfAccess() => _step == Step.Transfer ? MemoryUse.Private : _kernel.UseOf(_address);
 
     private void Count(MemoryOperation operation)
     {

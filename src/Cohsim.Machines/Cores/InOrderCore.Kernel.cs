@@ -10,6 +10,21 @@ internal sealed partial class InOrderCore
 
     private readonly KernelTransfer _transfer;
 
+    // The kernel of the core's program, and the number by which that knows the core.
+    private Kernel _kernel = null!;
+    private int _processor;
+
+    public void Join(Kernel kernel, int processor) => (_kernel, _processor) = (kernel, processor);
+
+    /// <summary>At a boundary: the core's program has ended. A miss that is open and buffered stores still complete.</summary>
+    public void Halt()
+    {
+        Disturbed();
+        _cache.DropReservation();
+        _time.Begin(Activity.Idle, _clock.CycleAt(_events.Now));
+        _step = Step.Idle;
+    }
+
     public void Run(Hart hart)
     {
         _hart = hart;
@@ -78,21 +93,21 @@ internal sealed partial class InOrderCore
         if (AwaitsEmptyBuffer()) return;
         if (_stop == Stop.SystemCall) (_port.Cycle, _port.Instructions) = (_port.Cycle + 1, _port.Instructions + 1);
         EnterKernel();
-        _machine.Kernel.Trap(Index, _stop);
+        _kernel.Trap(_processor, _stop);
     }
 
     private void Fault(ulong address, PageRights needed, bool misaligned)
     {
         if (AwaitsEmptyBuffer()) return;
         EnterKernel();
-        _machine.Kernel.MemoryFault(Index, address, needed, misaligned);
+        _kernel.MemoryFault(_processor, address, needed, misaligned);
     }
 
     private void TakeInterrupt()
     {
         _interrupted = false;
         EnterKernel();
-        _machine.Kernel.Interrupted(Index);
+        _kernel.Interrupted(_processor);
     }
 
     private void EnterKernel()

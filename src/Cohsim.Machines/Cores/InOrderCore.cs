@@ -79,7 +79,7 @@ internal sealed partial class InOrderCore : ICacheClient, IProcessor
     /// <summary>What the core does at its next event.</summary>
     private enum Step : byte
     {
-        /// <summary>It has no thread, and no event.</summary>
+        /// <summary>It has no thread, and no event unless its program has just ended.</summary>
         Idle,
 
         /// <summary>It waits for the kernel's word, and has no event.</summary>
@@ -149,7 +149,7 @@ internal sealed partial class InOrderCore : ICacheClient, IProcessor
 
         if (_step == Step.Serve) Serve();
         else if (_step == Step.SecondHalf) IssueSecondHalf();
-        else Transfer();
+        else if (_step == Step.Transfer) Transfer();
     }
 
     public void Disturbed()
@@ -184,11 +184,10 @@ internal sealed partial class InOrderCore : ICacheClient, IProcessor
     public string? DescribeSpin()
     {
         if (!_spin.IsEndless) return null;
-        Kernel kernel = _machine.Kernel;
         string word = _spin.Lap.Reads > 0
-            ? $"waiting for {kernel.DescribeAddress(_port.LastRead)} to change"
+            ? $"waiting for {_kernel.DescribeAddress(_port.LastRead)} to change"
             : "in a loop that reads nothing";
-        return $"core {Index} spins at {kernel.DescribeAddress(_hart.Pc)}, {word}";
+        return $"core {_processor} spins at {_kernel.DescribeAddress(_hart.Pc)}, {word}";
     }
 
     public void Report(StatGroup stats, long cycle)
@@ -218,7 +217,7 @@ internal sealed partial class InOrderCore : ICacheClient, IProcessor
     private void Execute(long present)
     {
         MemoryPort port = _port;
-        long limit = _lockstep || _interrupted ? present : Math.Min(_machine.Boundaries.NextCycle, _machine.LastCycle);
+        long limit = _lockstep || _interrupted ? present : Math.Min(_machine.Quanta.NextCycle, _machine.LastCycle);
 
         // A draining store may evict any line, and a message that waits here may be let loose by any event.
         port.StoresAreBuffered = Stores is { IsEmpty: false };
@@ -278,7 +277,7 @@ internal sealed partial class InOrderCore : ICacheClient, IProcessor
         string? text = _hart.Disassemble(_port);
         Stop stop = _hart.Run(_port);
         if (text is not null && (_port.Instructions != count || stop is not (Stop.Paused or Stop.Fetch)))
-            log.Instruction(Index, pc, text, stop == Stop.Access ? _port.Request : null, _machine.Kernel);
+            log.Instruction(Index, pc, text, stop == Stop.Access ? _port.Request : null, _kernel);
         return stop;
     }
 }

@@ -17,21 +17,11 @@ public static class ResultJson
     public static void Write(Stream stream, GuestProgram program, RunResult result) =>
         Write(stream, "run", result.Settings, result.HostSeconds, json =>
         {
-            json.WriteString("program", program.Name);
-            WriteList(json, "arguments", program.Arguments);
-            WriteList(json, "environment", program.Environment);
-            json.WriteString("outcome", Spelling.Hyphenate(result.Outcome.ToString()));
-            json.WriteBoolean("complete", result.Outcome == RunOutcome.Exited);
-            json.WriteNumber("exitStatus", result.ExitStatus);
-            json.WriteString("problem", result.Problem);
+            WriteProgram(json, program);
+            WriteEnding(json, result.Outcome, result.ExitStatus, result.Problem);
             WriteList(json, "notices", result.Notices);
-            json.WriteBoolean("regionOfInterest", result.RegionOfInterest);
-
-            json.WriteStartObject("wholeRun");
-            json.WriteNumber("cycles", result.TotalCycles);
-            json.WriteNumber("instructions", result.TotalInstructions);
-            json.WriteEndObject();
-
+            WriteExtent(json, result.RegionOfInterest, result.TotalCycles, result.TotalInstructions);
+            if (result.IsDivided) WritePrograms(json, result.Programs);
             json.WritePropertyName("stats");
             StatisticsJson.Write(json, result.Stats);
         });
@@ -70,6 +60,47 @@ public static class ResultJson
     {
         json.WriteStartArray(name);
         foreach (string text in texts) json.WriteStringValue(text);
+        json.WriteEndArray();
+    }
+
+    private static void WriteProgram(Utf8JsonWriter json, GuestProgram program)
+    {
+        json.WriteString("program", program.Name);
+        WriteList(json, "arguments", program.Arguments);
+        WriteList(json, "environment", program.Environment);
+    }
+
+    private static void WriteEnding(Utf8JsonWriter json, RunOutcome outcome, int status, string? problem)
+    {
+        json.WriteString("outcome", Spelling.Hyphenate(outcome.ToString()));
+        json.WriteBoolean("complete", outcome == RunOutcome.Exited);
+        json.WriteNumber("exitStatus", status);
+        json.WriteString("problem", problem);
+    }
+
+    private static void WriteExtent(Utf8JsonWriter json, bool marked, long cycles, long instructions)
+    {
+        json.WriteBoolean("regionOfInterest", marked);
+        json.WriteStartObject("wholeRun");
+        json.WriteNumber("cycles", cycles);
+        json.WriteNumber("instructions", instructions);
+        json.WriteEndObject();
+    }
+
+    private static void WritePrograms(Utf8JsonWriter json, IReadOnlyList<ProgramResult> programs)
+    {
+        json.WriteStartArray("programs");
+        foreach (ProgramResult one in programs)
+        {
+            json.WriteStartObject();
+            WriteProgram(json, one.Program);
+            json.WriteNumber("firstCore", one.FirstCore);
+            json.WriteNumber("cores", one.Cores);
+            WriteEnding(json, one.Outcome, one.ExitStatus, one.Problem);
+            WriteExtent(json, one.RegionOfInterest, one.TotalCycles, one.TotalInstructions);
+            json.WriteEndObject();
+        }
+
         json.WriteEndArray();
     }
 

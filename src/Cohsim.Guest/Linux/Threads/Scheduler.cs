@@ -122,7 +122,7 @@ internal sealed class Scheduler
         thread.Affinity = affinity.Bytes.SequenceEqual(Anywhere.Bytes) ? Anywhere : affinity;
     }
 
-    /// <summary>The run is over: no thread goes on.</summary>
+    /// <summary>The program is over: no thread goes on.</summary>
     public void Stop() => _stopped = true;
 
     /// <summary>
