@@ -67,11 +67,11 @@ public sealed class RecordTests : IDisposable
 
     [Theory]
     [InlineData("cores=2")]
-    [InlineData("run.max_cycles=300000")]
+    [InlineData("run.max_cycles=150000")]
     public void A_file_a_pipe_and_gzip_hold_the_same(string setting)
     {
         // Much is recorded before the mark: the first run must take that back, and the second, cut off sooner, keep it.
-        string[] run = ["run", "fft", "-q", "-s", "cores=2", "-s", setting, "--record"], points = ["--", "-n", "4096"];
+        string[] run = ["run", "fft", "-q", "-s", "cores=2", "-s", setting, "--record"], points = ["--", "-n", "1024"];
         string printed = Invocation.Of([.. run, _folder["t.csv"], .. points]).Output, plain = File.ReadAllText(_folder["t.csv"]);
         Invocation.Of([.. run, _folder["t.csv.GZ"], .. points]);
         using StreamReader unpacked = new(new GZipStream(File.OpenRead(_folder["t.csv.GZ"]), CompressionMode.Decompress));

@@ -92,6 +92,17 @@ public class SharingTests
     }
 
     [Fact]
+    public void Ideal_accesses_are_left_out()
+    {
+        AccessRig rig = new("cores=4 run.sharing=true ideal.private=true") { IsIdeal = true };
+        Play(rig, "w0 w0@64");
+        rig.IsIdeal = false;
+        StatGroup stats = Play(rig, "r1 r2");
+        Assert.Equal((1, 1), (stats.Count("sharing.lines"), stats.Count("sharing.readOnly.lines")));
+        Assert.Equal((2, 0), (stats.Count("sharing.misses"), stats.Count("sharing.copiesInvalidated")));
+    }
+
+    [Fact]
     public void Partners_are_the_fewest_suppliers_of_nine_tenths()
     {
         // Core 0 gets 9 lines from core 1 and one from core 2. Core 3 gets 8, 1 and 1 from cores 4, 5 and 6.

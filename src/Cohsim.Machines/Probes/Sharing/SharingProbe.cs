@@ -45,7 +45,7 @@ internal sealed class SharingProbe(MemorySystem system)
         int? copies = null;
         if (access.Miss is Miss.Write or Miss.Upgrade) copies = _copies.WriteEnded(core, access.Line);
         else if (access.Miss != Miss.None) _copies.ReadEnded(core, access.Line);
-        if (IsPaused || access.Operation == MemoryOperation.Fetch) return;
+        if (IsPaused || access.IsIdeal || access.Operation == MemoryOperation.Fetch) return;
         if (copies is { } met) Count(_writes, (access.Line, met));
 
         ref (LineUse Use, long Seen) visit =
