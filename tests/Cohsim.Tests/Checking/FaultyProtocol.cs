@@ -29,6 +29,7 @@ public enum Slip
     /// <summary>The same, but only if a heuristic gives its unusual answer.</summary>
     RarelyEndIn,
     ForgetSharers,
+    ForgetSender,
     Lack,
     Throw,
     Stall,
@@ -48,6 +49,9 @@ public enum Slip
 public sealed record Fault(string Node, string State, string Event, Slip Slip, string Detail = "")
 {
     public static Fault None { get; } = new("cache", "*", "*", Slip.None);
+
+    /// <summary>The messages that the rule gets wrong, if not all.</summary>
+    public Func<Message, bool>? Only { get; init; }
 }
 
 /// <summary>Any protocol, with one rule tampered with.</summary>

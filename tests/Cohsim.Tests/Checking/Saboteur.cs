@@ -12,12 +12,13 @@ internal sealed class Saboteur
     private readonly StateField? _main;
     private readonly long? _state, _wrongState;
     private readonly Trigger? _trigger;
+    private readonly Func<Message, bool>? _only;
     private readonly int _kind;
     private readonly ProtocolTraits _traits;
 
     public Saboteur(ProtocolTraits traits, Fault fault, string node, Type state)
     {
-        _traits = traits;
+        (_traits, _only) = (traits, fault.Only);
         _retries = node == "cache" && fault.Slip is Slip.Refuse or Slip.RefuseWhenBusy;
         if (fault.Node != node) return;
         List<string> kinds = [.. traits.Messages.Select(kind => kind.Name)];
@@ -33,7 +34,7 @@ internal sealed class Saboteur
         where TState : unmanaged
     {
         bool here = (_trigger ?? trigger) == trigger && (_state is null || _state == _main!.Read(Bytes(ref state)));
-        context = new(host, here ? _slip : Slip.None, _kind, message);
+        context = new(host, here && _only?.Invoke(message) != false ? _slip : Slip.None, _kind, message);
         if (_retries && trigger < Trigger.Read && _traits.Messages[message.Kind].Role == MessageRole.Request)
             host.Send(NodeId.Home, message);
         else if (context.Slip == Slip.Refuse) host.Send(message.Sender, message);
@@ -50,6 +51,7 @@ internal sealed class Saboteur
         if (context.Slip == Slip.EndIn || (context.Slip == Slip.RarelyEndIn && context.Choose(3, usual: 0) == 2))
             _main!.Write(Bytes(ref state), _wrongState!.Value);
         if (context.Slip == Slip.ForgetSharers) context.Sharers.Clear();
+        if (context.Slip == Slip.ForgetSender) context.Sharers.Remove(context.Incoming.Sender);
         if (context.Slip == Slip.ActAndStall) context.Stall();
         for (int copies = context.Slip == Slip.Breed ? 2 : 0; copies > 0; copies--) context.Send(NodeId.Home, context.Incoming);
     }

@@ -15,10 +15,10 @@ public sealed class FaultyProtocolTests
     public void A_fault_met_on_the_way_is_a_violation_with_the_rules_that_lead_to_it(Sabotage sabotage, string cause)
     {
         LitmusTest test = LitmusReader.Parse(Samples.Path, Samples.Text("exists x=1", "lw a0,(s0); sw t1,(s0)", "lw a0,(s0)"));
-        LitmusResult result = Samples.Machine(protocol: new SabotagedProtocol(sabotage)).Run(test);
+        LitmusResult result = Samples.Machine(protocol: Sabotaged.Mesi(sabotage)).Run(test);
 
         Assert.Equal((LitmusVerdict.Violated, false), (result.Verdict, result.IsComplete));
-        Assert.StartsWith("t.litmus: sabotaged fails on x: ", result.Problem);
+        Assert.StartsWith("t.litmus: faulty-dir-mesi fails on x: ", result.Problem);
         Assert.Contains(cause, result.Problem);
         Assert.Matches("^cache [01]: I, on read, goes to IS_D$", result.Counterexample[0]);
         Assert.Contains(result.Counterexample, step => step.Contains("on FwdGetS from home"));

@@ -139,7 +139,7 @@ public sealed class RandomAccessTests
     [InlineData(Sabotage.LackRuleForInvalidation, "has no rule for Inv from home")]
     public void A_broken_protocol_is_caught_and_the_lines_history_shown(Sabotage sabotage, string fault)
     {
-        AccessRig rig = new("cores=4", frames: 4, new SabotagedProtocol(sabotage));
+        AccessRig rig = new("cores=4", frames: 4, Sabotaged.Mesi(sabotage));
         string message = Assert.Throws<SimulationException>(() => Fight(rig, new(1), accesses: 5000)).Message;
         Assert.Contains(fault, message, StringComparison.Ordinal);
         Assert.Matches(@"cycle \d+: cache \d -> home \d Get", message);

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using Cohsim.Protocols.Directories;
+using Cohsim.Tests.Checking;
 using Cohsim.Tests.Configuration;
 using Cohsim.Tests.Support;
 using Cohsim.Verification.Checking;
@@ -35,7 +36,8 @@ public class RumurComparisonTests
         Assert.Equal(1, status);
         Assert.Contains($"\t{theirs}\n", report);
 
-        CheckResult result = Checker.Run(new SeededMsi(fault), Guests.SettingsOf(""), Size);
+        FaultyProtocol seeded = new(DirectoryProtocol.Msi, Counterpart(fault)) { KeepsInvariants = true };
+        CheckResult result = Checker.Run(seeded, Guests.SettingsOf(""), Size);
         Assert.Equal((Verdict.Violated, ours), (result.Verdict, result.Counterexample?.Violation.Kind));
 
         // Both search breadth first. But Rumur's deadlock comes only when the other caches are stuck too, so it is later.
@@ -43,6 +45,16 @@ public class RumurComparisonTests
         if (ours == ViolationKind.Deadlock) Assert.InRange(result.Counterexample!.Steps, 1, steps);
         else Assert.Equal(steps, result.Counterexample!.Steps);
     }
+
+    private static Fault Counterpart(MurphiFault fault) => fault switch
+    {
+        MurphiFault.SharerKeepsCopy => new("cache", "S", "Inv", Slip.EndIn, "S") { Only = inv => !inv.Requester.IsHome },
+        MurphiFault.HomeDropsWriteBack => new("home", "*", "PutM", Slip.DropData),
+        MurphiFault.ReaderLacksRule => new("cache", "IS_D", "Inv", Slip.Lack),
+        MurphiFault.SharerNeverAcknowledges => new("cache", "S", "Inv", Slip.Drop, "InvAck"),
+        MurphiFault.HomeForgetsOldOwner => new("home", "*", "OwnerData", Slip.ForgetSender),
+        _ => Fault.None,
+    };
 
     private static (int Status, string Report) Rumur(MurphiFault fault)
     {

@@ -132,7 +132,7 @@ public sealed class RunTests
 
     private static RunResult RunSabotaged(Sabotage sabotage, string settings)
     {
-        MachineSettings machine = new(Guests.SettingsOf($"cores=4 {settings}")) { Protocol = new SabotagedProtocol(sabotage) };
+        MachineSettings machine = new(Guests.SettingsOf($"cores=4 {settings}")) { Protocol = Sabotaged.Mesi(sabotage) };
         return Simulation.Run(machine, SmallFft, new());
     }
 

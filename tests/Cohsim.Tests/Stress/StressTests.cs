@@ -3,6 +3,8 @@ using Cohsim.Machines;
 using Cohsim.Machines.Caches;
 using Cohsim.Machines.Cores;
 using Cohsim.Protocols;
+using Cohsim.Protocols.Directories;
+using Cohsim.Tests.Checking;
 using Cohsim.Tests.Machines;
 using Cohsim.Tests.Support;
 using Cohsim.Verification.Stress;
@@ -52,7 +54,7 @@ public sealed class StressTests
     [InlineData(Sabotage.NeverAcknowledge, "Deadlock", "no message is in flight")]
     public void A_broken_protocol_is_told_with_its_lines_history(Sabotage sabotage, string verdict, string fault)
     {
-        StressResult result = Run("cores=4", new SabotagedProtocol(sabotage));
+        StressResult result = Run("cores=4", Sabotaged.Mesi(sabotage));
         Assert.Equal(verdict, $"{result.Verdict}");
         Assert.Contains(fault, result.Problem, StringComparison.Ordinal);
         Assert.Matches(@"cycle \d+: cache \d -> home \d", result.Problem);
@@ -63,7 +65,8 @@ public sealed class StressTests
     [InlineData(3, "Livelock", "no operation has ended")]
     public void A_request_that_is_turned_away_for_ever_is_no_deadlock(int victims, string verdict, string fault)
     {
-        StressResult result = Run("cores=3", new RefusingProtocol(victims), operations: 1_000_000);
+        Fault refusal = new("home", "*", "GetS", Slip.Refuse) { Only = request => request.Sender.Index < victims };
+        StressResult result = Run("cores=3", new FaultyProtocol(DirectoryProtocol.Msi, refusal), operations: 1_000_000);
         Assert.Equal(verdict, $"{result.Verdict}");
         Assert.Contains(fault, result.Problem, StringComparison.Ordinal);
     }
