@@ -1,4 +1,3 @@
-using System.Text.Unicode;
 using Cohsim.Guest.Execution;
 using Cohsim.Machines.Caches;
 
@@ -11,6 +10,8 @@ internal sealed class AccessRecorder(TraceFile file, int cores)
 
     // For each core, the cycle from which the delay of its next record counts.
     private readonly long[] _delayFrom = new long[cores];
+    private readonly byte[] _line = new byte[LongestLine];
+    private int _length;
     private bool _isPaused;
 
     public static ReadOnlySpan<byte> Header => "core,operation,address,size,pc,delay\n"u8;
@@ -30,17 +31,22 @@ internal sealed class AccessRecorder(TraceFile file, int cores)
     public void Began(int core, Access access, ulong pc, long cycle)
     {
         if (_isPaused) return;
-        char operation = access.Operation switch
+        ReadOnlySpan<byte> operation = access.Operation switch
         {
-            MemoryOperation.Fetch => 'i',
-            MemoryOperation.Load => 'r',
-            MemoryOperation.Store or MemoryOperation.StoreConditional => 'w',
-            _ => 'a',
+            MemoryOperation.Fetch => ",i,0x"u8,
+            MemoryOperation.Load => ",r,0x"u8,
+            MemoryOperation.Store or MemoryOperation.StoreConditional => ",w,0x"u8,
+            _ => ",a,0x"u8,
         };
-        Span<byte> line = stackalloc byte[LongestLine];
-        Utf8.TryWrite(
-            line, $"{core},{operation},0x{access.Address:x},{access.Size},0x{pc:x},{cycle - _delayFrom[core]}\n", out int length);
-        file.Write(line[..length]);
+
+        // An interpolated string would box its numbers until the JIT has optimised it.
+        _length = 0;
+        Append((ulong)core, "", operation);
+        Append(access.Address, "x", ","u8);
+        Append((ulong)access.Size, "", ",0x"u8);
+        Append(pc, "x", ","u8);
+        Append((ulong)(cycle - _delayFrom[core]), "", "\n"u8);
+        file.Write(_line.AsSpan(0, _length));
     }
 
     /// <summary>A core's access is over, and it can go on in this cycle.</summary>
@@ -48,4 +54,11 @@ internal sealed class AccessRecorder(TraceFile file, int cores)
 
     /// <summary>A core has waited for its store buffer, which is the memory system's time and not a delay.</summary>
     public void Waited(int core, long from, long until) => _delayFrom[core] += until - Math.Max(from, _delayFrom[core]);
+
+    private void Append(ulong number, ReadOnlySpan<char> format, ReadOnlySpan<byte> then)
+    {
+        number.TryFormat(_line.AsSpan(_length), out int digits, format);
+        then.CopyTo(_line.AsSpan(_length + digits));
+        _length += digits + then.Length;
+    }
 }

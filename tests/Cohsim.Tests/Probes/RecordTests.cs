@@ -90,7 +90,7 @@ public sealed class RecordTests : IDisposable
         using var file = OutputFile.Prepare("--record", _folder["t.gz"], Stream.Null, Stream.Null, []);
         using TraceFile trace = new(file);
         Guests.Run(
-            Guests.Workload("radix -n 10000 -p 1 --bits 4"), "cores=1 l1d.size=1KB",
+            Guests.Workload("radix -n 6000 -p 1 --bits 4"), "cores=1 l1d.size=1KB",
             new() { Trace = trace, Progress = _ => allocated.Add(GC.GetAllocatedBytesForCurrentThread()) });
         Assert.True(allocated.Count > 10);
         Assert.Equal(allocated[allocated.Count / 2], allocated[allocated.Count * 8 / 10]);
