@@ -2,7 +2,7 @@ using Cohsim.Experiments.Runs;
 
 namespace Cohsim.Cli;
 
-/// <summary>Shows how far a batch of runs has come: on a terminal as one line that is redrawn, elsewhere as plain lines.</summary>
+/// <summary>Shows how far a batch has come: on a terminal as one line that is redrawn, elsewhere as plain lines.</summary>
 internal sealed class BatchProgressLine(StandardStreams streams, TimeProvider time)
 {
     private const string EraseLine = "\r\e[K";

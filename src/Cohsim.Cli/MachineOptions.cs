@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Cohsim.Experiments.Sweeps;
 using Cohsim.Machines;
 using Cohsim.Machines.Plugins;
 
@@ -34,6 +35,10 @@ internal sealed class MachineOptions
 
     public MachineFile Load(ParseResult arguments) =>
         MachineFile.Load(Plugin.LoadAll(arguments.GetValue(_plugins) ?? []), Name(arguments), arguments.GetValue(_set) ?? []);
+
+    /// <summary>What was given, for a command that has machines of its own.</summary>
+    public Overrides Overrides(ParseResult arguments) =>
+        new(arguments.GetValue(_machine), arguments.GetValue(_set) ?? [], arguments.GetValue(_plugins) ?? []);
 
     public string Name(ParseResult arguments) => arguments.GetValue(_machine) ?? Presets.Default;
 }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Runtime.InteropServices;
+using Cohsim.Engine;
 using Cohsim.Experiments.Runs;
 
 namespace Cohsim.Cli;
@@ -9,11 +10,30 @@ internal sealed class WorkerCommand : Command
 {
     private const string Word = "worker";
 
-    public WorkerCommand(StandardStreams streams)
+    /// <summary>Without a file, the orders come on standard input.</summary>
+    private readonly Argument<string?> _orders = new("ORDERS") { Arity = ArgumentArity.ZeroOrOne };
+    private readonly Argument<int> _line = new("LINE") { Arity = ArgumentArity.ZeroOrOne };
+
+    public WorkerCommand(StandardStreams streams, Interruption interruption)
         : base(Word)
     {
         Hidden = true;
-        SetAction(_ => new Worker().Serve(new StreamReader(streams.Input), streams.Print));
+        Arguments.Add(_orders);
+        Arguments.Add(_line);
+        SetAction(arguments =>
+        {
+            if (arguments.GetValue(_orders) is not { } orders)
+            {
+                new Worker().Serve(new StreamReader(streams.Input), streams.Print);
+                return ExitStatus.Success;
+            }
+
+            interruption.IsHeeded = true;
+            JobResult result = new Worker().ObeyLine(orders, arguments.GetValue(_line), interruption.Token);
+            return result.JsonPath is not null
+                ? ExitStatus.Success
+                : throw new SimulationException(result.Reason ?? "the run was interrupted");
+        });
     }
 
     /// <summary>The words that start this command in another process.</summary>

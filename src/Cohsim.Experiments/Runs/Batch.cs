@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Runtime.ExceptionServices;
 using Cohsim.Engine;
 
@@ -16,6 +17,7 @@ internal sealed class Batch
     private readonly KeyedJob[] _asGiven;
     private readonly List<KeyedJob> _distinct;
     private readonly Dictionary<KeyedJob, JobResult> _results = new(ReferenceEqualityComparer.Instance);
+    private readonly ConcurrentBag<KeyedJob> _retried = [];
     private int _failed, _reused;
 
     private Batch(ResultStore store, KeyedJob[] jobs)
@@ -68,8 +70,9 @@ internal sealed class Batch
         var batch = new Batch(ResultStore.At(folder), ForEach(jobs, threads, job => job, KeyedJob.Of));
         batch.Notices = [.. ForEach(batch._distinct, threads, job => job.Job, job =>
         {
-            if (batch.Store.Find(job) is not { } stored || (retryFailed && stored.IsFailure)) return job.Job.Validate();
-            batch.Record(job, stored);
+            if (batch.Store.Find(job) is not { } stored) return job.Job.Validate();
+            if (retryFailed && stored.IsFailure) batch._retried.Add(job);
+            else batch.Record(job, stored);
             return [];
         }).SelectMany(notices => notices).Distinct()];
         batch._reused = batch._results.Count;
@@ -80,7 +83,21 @@ internal sealed class Batch
     public void Open()
     {
         Store.Create();
-        foreach (KeyedJob job in Missing) Store.DiscardFailure(job);
+        foreach (KeyedJob job in _retried) Store.DiscardFailure(job);
+    }
+
+    /// <summary>Takes up the results that other processes have stored meanwhile.</summary>
+    public void Refresh()
+    {
+        lock (_gate)
+        {
+            foreach (KeyedJob job in _distinct)
+            {
+                if (_results.GetValueOrDefault(job)?.JsonPath is null && Store.Find(job) is { } stored) _results[job] = stored;
+            }
+
+            _failed = _results.Values.Count(result => result.IsFailure);
+        }
     }
 
     public void Record(KeyedJob job, JobResult result)

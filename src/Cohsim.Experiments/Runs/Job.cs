@@ -57,6 +57,9 @@ internal abstract record Job(Settings Settings)
     /// <exception cref="InputException">The job cannot run.</exception>
     public abstract IEnumerable<string> Validate();
 
+    /// <summary>The statistics that a valid job's result will have, with values that mean nothing.</summary>
+    public abstract StatGroup SampleStatistics();
+
     /// <summary>Runs on the calling thread, and writes the result's JSON.</summary>
     public abstract RunResult Run(Attempt attempt, Stream json);
 

@@ -41,8 +41,9 @@ internal sealed class JobReader
     private Settings Defaults(JsonNode plugins, string? folder)
     {
         string identity = folder + plugins.ToJsonString();
-        return _defaults.GetValueOrDefault(identity) ?? (_defaults[identity] =
-            new Settings(Catalogue.SettingsWith(Plugin.LoadAll(Paths(plugins).Select(path => Path.Combine(folder ?? "", path))))));
+        IEnumerable<string> paths = Paths(plugins).Select(path => Path.Combine(folder ?? "", path));
+        return _defaults.GetValueOrDefault(identity)
+            ?? (_defaults[identity] = new Settings(Catalogue.SettingsWith(Plugin.LoadAll(paths))));
     }
 
     private LoadedProgram Program(JsonNode program, string? folder)

@@ -32,6 +32,8 @@ internal sealed record JobResult(JobStatus Status, string? Reason = null, string
 {
     public static readonly JobResult Pending = new(JobStatus.Pending);
 
+    public string StatusName => Status.ToString().ToLowerInvariant();
+
     public bool IsFailure => Status is not (JobStatus.Ok or JobStatus.Pending);
 
     /// <summary>Reads the result's JSON from the store; null if there is none.</summary>

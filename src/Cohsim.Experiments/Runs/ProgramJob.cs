@@ -2,7 +2,6 @@ using System.Text.Json.Nodes;
 using Cohsim.Engine;
 using Cohsim.Guest;
 using Cohsim.Machines;
-using Cohsim.Machines.Plugins;
 
 namespace Cohsim.Experiments.Runs;
 
@@ -34,8 +33,11 @@ internal sealed record ProgramJob(Settings Settings, LoadedProgram Program, IRea
     {
         var settings = new MachineSettings(Settings.Tracked());
         using Machine machine = new(settings, Guest, new RunOptions());
-        return Plugin.Unused(Settings) is { } unused ? [.. settings.Values.Unread(), unused] : settings.Values.Unread();
+        return settings.Values.Unread();
     }
+
+    // In its first cycle a program can only wait for its first instruction.
+    public override StatGroup SampleStatistics() => Simulation.Run(Settings.With("run.max_cycles", "1"), Guest).Stats;
 
     public override RunResult Run(Attempt attempt, Stream json)
     {

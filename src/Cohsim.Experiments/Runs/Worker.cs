@@ -32,7 +32,7 @@ internal sealed class Worker
         var reply => new((JobStatus)(int)reply["status"]!, (string?)reply["reason"], (string?)reply["json"]),
     };
 
-    /// <summary>Obeys each line of the input in turn. The input's end, as when the sweep is killed, stops the job at hand.</summary>
+    /// <summary>Obeys each line of the input. The input's end, as when the sweep is killed, stops the job at hand.</summary>
     public void Serve(TextReader orders, Action<string> print)
     {
         BlockingCollection<string> queue = [];
@@ -53,6 +53,19 @@ internal sealed class Worker
             },
             TaskCreationOptions.LongRunning);
         Task.WhenAny(work, listening).Result.GetAwaiter().GetResult();
+    }
+
+    /// <summary>Obeys one line of a file, counted from 0, and waits if another process is running that job.</summary>
+    public JobResult ObeyLine(string file, int line, CancellationToken cancellation)
+    {
+        string order = File.ReadLines(file).ElementAt(line);
+        do
+        {
+            if (Obey(order, cancellation) is { } result) return result;
+        }
+        while (!cancellation.WaitHandle.WaitOne(Grace));
+
+        return JobResult.Pending;
     }
 
     /// <returns>Null if another process is running the job.</returns>

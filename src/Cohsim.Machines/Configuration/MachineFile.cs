@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Cohsim.Engine;
 using Cohsim.Machines.Plugins;
 
@@ -16,7 +17,7 @@ public sealed class MachineFile
 
     private readonly Settings _defaults;
     private readonly List<string> _paths = [];
-    private string? _result;
+    private JsonElement? _result;
 
     internal MachineFile(Settings defaults, string machine, IEnumerable<string> assignments)
     {
@@ -27,6 +28,13 @@ public sealed class MachineFile
             var assignment = Assignment.Parse(text);
             Settings = Settings.With(assignment.Key, assignment.Value, assignment.Origin);
         }
+    }
+
+    /// <summary>The machine that a line of another file names.</summary>
+    internal MachineFile(Settings defaults, Assignment machine, string folder)
+    {
+        _defaults = defaults;
+        Settings = Resolve(machine.Value.Trim(), folder, machine.Origin);
     }
 
     public Settings Settings { get; }
@@ -51,7 +59,7 @@ public sealed class MachineFile
 
     /// <summary>If the machine is a result of this command, one of its fields, such as an option that it ran with.</summary>
     internal string? Recorded(string command, string field) =>
-        _result is null ? null : ResultAssignments.Field(_result, command, field);
+        _result is { } result ? ResultAssignments.Field(result, command, field) : null;
 
     private static bool Is(Assignment assignment, string key) => Spelling.Fold(assignment.Key) == key;
 
@@ -81,8 +89,8 @@ public sealed class MachineFile
         // No TOML document starts with a brace.
         if (text.AsSpan().TrimStart() is ['{', ..])
         {
-            _result = text;
-            return Apply(ResultAssignments.Read(text, path, Catalogue.ProtocolsOf(_defaults)), folder).AsPreset();
+            (_result, List<Assignment> recorded) = ResultAssignments.Read(text, path, Catalogue.ProtocolsOf(_defaults));
+            return Apply(recorded, folder).AsPreset();
         }
 
         if (text.Length > MostTomlCharacters)

@@ -11,33 +11,37 @@ internal static class RelaxedToml
 {
     public static bool IsQuote(char letter) => letter is '"' or '\'' || IsCurly(letter);
 
-    /// <summary>The text as TOML in which every single value is a string, and without its comments.</summary>
+    /// <summary>The text as TOML in which every value, and every item of a list, is a string, and without its comments.</summary>
     public static string Normalise(string text)
     {
         var toml = new StringBuilder(text.Length);
-        int depth = 0;
-        bool valueIsNext = false;
+
+        // The open brackets, each with whether it is a list's, and not an inline table's or a heading's.
+        Stack<bool> open = [];
+        bool valueIsNext = false, itemIsNext = false;
         for (int at = 0; at < text.Length;)
         {
             char letter = text[at];
-            if (IsBlank(letter))
+            if (IsBlank(letter) || (itemIsNext && letter is '\n' or '#'))
             {
-                toml.Append(' ');
-                at++;
+                if (letter != '#') toml.Append(letter == '\n' ? '\n' : ' ');
+                at = letter == '#' ? Until(text, at, "\n") : at + 1;
                 continue;
             }
 
+            bool isValue = valueIsNext || (itemIsNext && letter is not (']' or ','));
+            (valueIsNext, itemIsNext) = (false, false);
             if (letter is '"' or '\'') at = CopyString(text, at, toml);
             else if (IsCurly(letter)) at = QuoteCurlyString(text, at, toml);
-            else if (valueIsNext && letter is not ('[' or '{')) at = QuoteBareValue(text, at, depth > 0 ? "\n#,}]" : "\n#", toml);
+            else if (isValue && letter is not ('[' or '{')) at = QuoteBareValue(text, at, open.Count > 0, toml);
             else if (letter == '#' || text.AsSpan(at).StartsWith("```")) at = Until(text, at, "\n");
             else
             {
-                depth += letter switch { '[' or '{' => 1, ']' or '}' => -1, _ => 0 };
+                if (letter is '[' or '{') open.Push(isValue && letter == '[');
+                else if (letter is ']' or '}') open.TryPop(out _);
+                (valueIsNext, itemIsNext) = (letter == '=', letter is '[' or ',' && open.TryPeek(out bool isList) && isList);
                 toml.Append(text[at++]);
             }
-
-            valueIsNext = letter == '=';
         }
 
         // A last line of "key =" has an empty value like any other.
@@ -85,9 +89,9 @@ internal static class RelaxedToml
         return closed ? end + 1 : end;
     }
 
-    private static int QuoteBareValue(string text, int start, string stops, StringBuilder toml)
+    private static int QuoteBareValue(string text, int start, bool isInBrackets, StringBuilder toml)
     {
-        int end = Until(text, start, stops), last = end;
+        int end = Until(text, start, isInBrackets ? "\n#,}]" : "\n#"), last = end;
         while (last > start && IsBlank(text[last - 1])) last--;
         AppendString(text[start..last], toml);
         return end;

@@ -10,12 +10,12 @@ internal static class ResultAssignments
     private static readonly JsonDocumentOptions Lenient =
         new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
 
-    public static List<Assignment> Read(string text, string file, IReadOnlyList<Protocol> protocols)
+    public static (JsonElement Result, List<Assignment> Settings) Read(
+        string text, string file, IReadOnlyList<Protocol> protocols)
     {
         try
         {
-            using var document = JsonDocument.Parse(text, Lenient);
-            JsonElement root = document.RootElement;
+            var root = JsonElement.Parse(text, Lenient);
             if (!root.TryGetProperty("settings", out JsonElement settings) || settings.ValueKind != JsonValueKind.Object)
                 throw new InputException($"{file} has no \"settings\"; give a result written by --json, or a TOML machine file");
             if (root.TryGetProperty("formatVersion", out JsonElement version)
@@ -27,7 +27,7 @@ internal static class ResultAssignments
             }
 
             RequirePlugins(root, file, protocols);
-            return [.. Flatten(settings, "", file)];
+            return (root, [.. Flatten(settings, "", file)]);
         }
         catch (JsonException problem)
         {
@@ -41,11 +41,10 @@ internal static class ResultAssignments
         }
     }
 
-    /// <summary>The value at a dotted path of a text that <see cref="Read"/> has accepted, if this command wrote it.</summary>
-    public static string? Field(string text, string command, string path)
+    /// <summary>The value at a dotted path of a result, if this command wrote it.</summary>
+    public static string? Field(JsonElement result, string command, string path)
     {
-        using var document = JsonDocument.Parse(text, Lenient);
-        JsonElement field = document.RootElement;
+        JsonElement field = result;
         if (!field.TryGetProperty("command", out JsonElement writer) || writer.GetRawText() != $"\"{command}\"") return null;
         foreach (string name in path.Split('.'))
         {

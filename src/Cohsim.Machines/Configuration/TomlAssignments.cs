@@ -7,34 +7,53 @@ namespace Cohsim.Machines;
 /// <summary>The keys of a TOML file, with tables flattened to dotted keys.</summary>
 internal static class TomlAssignments
 {
-    public static List<Assignment> Read(string text, string file)
+    /// <summary>Of a file that may have no lists.</summary>
+    public static List<Assignment> Read(string text, string file) => Entries(text, file).ConvertAll(entry => entry.One());
+
+    /// <summary>In the file's order, with the keys of each table of a list after the entry that starts it.</summary>
+    public static List<TomlEntry> Entries(string text, string file)
     {
-        List<Assignment> assignments = [];
-        List<string> tables = [];
-        string name = "";
+        List<TomlEntry> entries = [];
+
+        // What is open: the prefix of a table's keys, or a list.
+        Stack<(string Prefix, TomlEntry? List)> open = [];
+        string key = "";
         int line = 1;
         try
         {
             var parser = TomlParser.Create(RelaxedToml.Normalise(text));
             while (parser.MoveNext())
             {
-                switch (parser.Current.Kind)
+                TomlEntry? list = open.TryPeek(out var inner) ? inner.List : null;
+                TomlParseEventKind kind = parser.Current.Kind;
+                if (kind == TomlParseEventKind.PropertyName || list is not null) line = Math.Max(line, parser.Current.Line);
+                string origin = $"{file}:{line}";
+                switch (kind)
                 {
                     case TomlParseEventKind.PropertyName:
-                        name = parser.GetPropertyName();
-                        line = Math.Max(line, parser.Current.Line);
+                        key = inner.Prefix + parser.GetPropertyName();
+                        break;
+                    case TomlParseEventKind.StartTable when list is not null:
+                        if (list.Values.Count == 0) entries.Remove(list);
+                        entries.Add(new(list.Key, TomlShape.TableOfList, origin));
+                        open.Push((list.Key + ".", null));
                         break;
                     case TomlParseEventKind.StartTable:
-                        tables.Add(name);
+                        open.Push((open.Count == 0 ? "" : key + ".", null));
                         break;
-                    case TomlParseEventKind.EndTable:
-                        tables.RemoveAt(tables.Count - 1);
+                    case TomlParseEventKind.StartArray when list is not null:
+                        throw new InputException($"{origin}: {Spelling.Quote(list.Key)} has a list in a list; use one [ ]");
+                    case TomlParseEventKind.StartArray:
+                        entries.Add(new(key, TomlShape.List, origin));
+                        open.Push(("", entries[^1]));
+                        break;
+                    case TomlParseEventKind.EndTable or TomlParseEventKind.EndArray:
+                        open.Pop();
                         break;
                     case TomlParseEventKind.String:
-                        assignments.Add(new Assignment(Key(), parser.GetString(), $"{file}:{line}"));
+                        if (list is null) entries.Add(list = new(key, TomlShape.Value, origin));
+                        list.Values.Add(new(list.Key, parser.GetString(), origin));
                         break;
-                    case TomlParseEventKind.StartArray:
-                        throw new InputException($"{file}:{line}: {Spelling.Quote(Key())} is given a list; give it one value");
                 }
             }
         }
@@ -43,10 +62,7 @@ internal static class TomlAssignments
             throw NotToml(problem, text, file, line);
         }
 
-        return assignments;
-
-        // The outermost table is the document, which has no name.
-        string Key() => string.Join('.', tables.Skip(1).Append(name));
+        return entries;
     }
 
     private static InputException NotToml(TomlException problem, string text, string file, int lastGoodLine)

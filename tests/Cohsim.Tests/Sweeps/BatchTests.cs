@@ -123,7 +123,7 @@ public sealed class BatchTests : IDisposable
     {
         Job job = JobOf("./copy in made");
         string path = Path.Join(Path.GetDirectoryName(Run(job)[0].JsonPath), name), whole = File.ReadAllText(path);
-        foreach (string damaged in (string[])["", whole[..(whole.Length / 2)], whole.Replace("\"2\"", "\"3\"").Replace(" 2,", " 3,")])
+        foreach (string damaged in (string[])["", whole[..(whole.Length / 2)], whole.Replace('2', '3')])
         {
             File.WriteAllText(path, damaged);
             Assert.False(IsStored(job));

@@ -1,0 +1,128 @@
+using Cohsim.Engine;
+using Cohsim.Experiments.Runs;
+using Cohsim.Experiments.Sweeps;
+using Cohsim.Tests.Cli;
+
+namespace Cohsim.Tests.Sweeps;
+
+public sealed class SweepTableTests : IDisposable
+{
+    private const string Copy = "programs = ['./copy in made']\n";
+
+    private readonly SweepFolder _folder = new();
+
+    public void Dispose() => _folder.Dispose();
+
+    [Fact]
+    public void Each_run_is_a_row_with_its_settings_statistics_and_reason()
+    {
+        List<Dictionary<string, string>> rows = _folder.Run("""
+            programs = ["./copy in made", "./count a,\"b\""]
+            stats = ["stats.Cores[1].instructions", "l1i.missLatency.count"]
+            [set]
+            cores = 2
+            [vary]
+            l1d.size = ["8KB", "16KB"]
+            """);
+
+        Assert.Equal(["8192", "16384", "8192", "16384"], rows.Select(row => row["l1d.size"]));
+        Assert.Equal(["ok", "ok", "exited", "exited"], rows.Select(row => row["status"]));
+        Assert.Equal("./count a,\"b\"", rows[2]["program"]);
+        Assert.Equal(("the program exited with status 2", ""), (rows[2]["reason"], rows[2]["cycles"]));
+
+        // Two opens of six instructions, three transfers of five, and three to exit; the second core has no thread.
+        Assert.Equal(("30", "0"), (rows[0]["instructions"], rows[0]["cores[1].instructions"]));
+        var json = new ResultDocument(File.ReadAllBytes(_folder["out/" + rows[1]["json"]]));
+        Assert.Equal(16384, json.Find("settings.l1d.size")?.GetInt32());
+        Assert.Equal(json.Statistic("ipc"), double.Parse(rows[1]["ipc"]));
+        Assert.Equal(json.Statistic("l1i.missLatency.count"), double.Parse(rows[1]["l1i.missLatency.count"]));
+    }
+
+    [Fact]
+    public void Seeds_spread_only_on_a_machine_that_has_randomness()
+    {
+        List<Dictionary<string, string>> rows = _folder.Run(Copy + "seeds = 3\nset.cores = 4\nvary.network.jitter = [0, 50]");
+        List<Dictionary<string, string>> summary = _folder.Table("summary.csv");
+
+        Assert.Equal((rows[0]["cycles"], "0"), (summary[0]["cycles.mean"], summary[0]["cycles.ci95"]));
+        double[] cycles = [.. rows[3..].Select(row => double.Parse(row["cycles"]))];
+        double mean = cycles.Average(), deviation = Math.Sqrt(cycles.Sum(one => (one - mean) * (one - mean)) / 2);
+        Assert.True(deviation > 0);
+        Assert.Equal(mean, double.Parse(summary[1]["cycles.mean"]), 1e-9);
+
+        // With two degrees of freedom t has a closed form: p * sqrt(2 / (1 - p^2)) for a confidence of p.
+        double t = 0.95 * Math.Sqrt(2 / (1 - (0.95 * 0.95)));
+        Assert.Equal(t * deviation / Math.Sqrt(3), double.Parse(summary[1]["cycles.ci95"]), 1e-6);
+
+        _folder.Run(Copy + "set.cores = 4");
+        Assert.False(File.Exists(_folder["out/summary.csv"]));
+    }
+
+    [Fact]
+    public void One_sample_has_no_interval() => Assert.Equal(new Estimate(5, null), Estimate.Of([5]));
+
+    [Theory]
+    [InlineData("=1+1", "'=1+1")]
+    [InlineData("  @SUM(A1)", "'  @SUM(A1)")]
+    [InlineData("-2+3", "'-2+3")]
+    [InlineData("+a;=b", "'+a;'=b")]
+    [InlineData("\t=1\r\n=2", "\\x09=1\\x0d\\n=2")]
+    [InlineData("fft -n 4, \"a\"", "fft -n 4, \"a\"")]
+    public void No_text_becomes_a_formula(string text, string cell) =>
+        Assert.Equal([cell, ""], CsvTable.Parse(new CsvTable(["a", "b"], [[CsvTable.Text(text), ""]]).ToCsv()).Rows.Single());
+
+    [Fact]
+    public void Sweep_files_that_share_a_folder_share_its_runs_and_lose_no_rows()
+    {
+        _folder.Run(Copy + "vary.cores = [1, 2]", "a.toml");
+        List<Dictionary<string, string>> rows = _folder.Run(Copy + "set.cores = 2\nvary.line = [32, 64]", "b.toml");
+
+        Assert.Equal(
+            ["../a.toml 1 ", "../a.toml 2 ", "../b.toml  32", "../b.toml  64"],
+            rows.Select(row => $"{row["sweep"]} {row["cores"]} {row["line"]}"));
+        Assert.Equal(rows[1]["json"], rows[3]["json"]);
+    }
+
+    [Fact]
+    public void An_edited_or_renamed_sweep_file_replaces_its_own_rows()
+    {
+        _folder.Run(Copy + "vary.cores = [1, 2]", "a.toml");
+        List<Dictionary<string, string>> edited = _folder.Run(Copy + "vary.cores = [2]", "a.toml");
+        File.Delete(_folder["a.toml"]);
+
+        Assert.Single(edited);
+        Assert.Equal(edited, _folder.Run(Copy + "vary.cores = [2]", "b.toml"));
+    }
+
+    [Fact]
+    public void An_interrupted_sweep_keeps_the_rows_that_another_has_finished()
+    {
+        Sweep interrupted = _folder.Load(Copy + "set.cores = 1");
+        List<Dictionary<string, string>> finished = _folder.Run(Copy + "set.cores = 1");
+        interrupted.SaveTables();
+
+        Assert.Equal(finished, _folder.Table("results.csv"));
+    }
+
+    [Fact]
+    public void A_table_that_is_not_ours_is_not_overwritten()
+    {
+        Directory.CreateDirectory(_folder["out"]);
+        _folder.Write("out/results.csv", "mine");
+
+        Assert.Contains("would be overwritten", Assert.Throws<InputException>(() => _folder.Load(Copy)).Message);
+    }
+
+    [Fact]
+    public void The_command_runs_in_workers_and_gives_status_1_for_a_failed_run_stored_or_not()
+    {
+        string file = _folder.Write("s.toml", "programs = ['./count', './copy in made']\nset.cores = 1");
+        Invocation first = Invocation.Of("sweep", file, "--out", _folder["out"], "--jobs", "1");
+        Invocation second = Invocation.Of("sweep", file, "--out", _folder["out"]);
+
+        Assert.Equal((1, 1), (first.Status, second.Status));
+        Assert.Contains("./count: the program exited with status 1", first.Error);
+        Assert.Contains("2 runs: 2 stored, 0 to do", second.Error);
+        Assert.Equal(["exited", "ok"], _folder.Table("results.csv").Select(row => row["status"]));
+    }
+}
