@@ -1,5 +1,4 @@
 using System.Text;
-using Cohsim.Engine;
 using Cohsim.Experiments.Runs;
 using Cohsim.Experiments.Sweeps;
 using Cohsim.Tests.Cli;
