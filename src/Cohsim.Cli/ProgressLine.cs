@@ -21,11 +21,14 @@ internal sealed class ProgressLine(StandardStreams streams, TimeProvider time)
         + $"{Figures.Short(progress.Instructions / seconds)} a second, {Figures.Elapsed(seconds)}");
 
     /// <param name="describe">Makes the line from the seconds so far, if one is due.</param>
-    public void Update(Func<double, string> describe)
+    public void Update(Func<double, string> describe) => Update(describe, static (make, seconds) => make(seconds));
+
+    /// <summary>Allocates nothing unless a line is due.</summary>
+    public void Update<TState>(TState state, Func<TState, double, string> describe)
     {
         double seconds = time.GetElapsedTime(_start).TotalSeconds;
         if (seconds < _due || _guestIsMidLine) return;
-        string line = describe(seconds);
+        string line = describe(state, seconds);
         if (streams.ErrorIsTerminal)
         {
             // Wrapping is off meanwhile, or a narrow window would scroll at each redraw.

@@ -94,6 +94,8 @@ internal sealed class MemorySystem : IProtocolHost
 
     public RunLog? Log { get; set; }
 
+    public IMemoryWatcher? Watcher { get; set; }
+
     /// <summary>The least time from any event until an intervention that it causes reaches a cache.</summary>
     public long Lookahead { get; }
 
@@ -126,6 +128,7 @@ internal sealed class MemorySystem : IProtocolHost
     public void Hand(Component receiver, int message)
     {
         Record(in Fabric.Pool[message]);
+        Watcher?.Delivered(in Fabric.Pool[message]);
         if (receiver.Part == Part.Cache) Caches[receiver.Tile].Receive(message);
         else if (receiver.Part == Part.Home) _homes[receiver.Tile].Receive(message);
         else _memories[receiver.Tile]!.Receive(message);

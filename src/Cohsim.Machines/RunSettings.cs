@@ -13,16 +13,16 @@ internal sealed class RunSettings(MachineSettings machine)
     private static readonly Setting<Duration> TimeSliceSetting = Setting.Duration(
         "os.time_slice", "100us", 1, 1_000_000_000, "How long a thread keeps its core while others wait for one.");
 
-    private static readonly Setting<bool> LockstepSetting = Setting.Flag(
+    public static readonly Setting<bool> LockstepSetting = Setting.Flag(
         "run.lockstep", false, "Step every core one cycle at a time. It is slower, and gives the same statistics.");
 
-    private static readonly Setting<bool> CheckSetting = Setting.Flag(
+    public static readonly Setting<bool> CheckSetting = Setting.Flag(
         "run.check", false, "Check every load and fetch against the stores before it, and stop at the first stale one.");
 
-    private static readonly Setting<long?> MaxCyclesSetting = Setting.Limit(
+    public static readonly Setting<long?> MaxCyclesSetting = Setting.Limit(
         "run.max_cycles", "Stop the run, as a failure, after this many cycles.");
 
-    private static readonly Setting<long> MaxMemorySetting = Setting.Size(
+    public static readonly Setting<long> MaxMemorySetting = Setting.Size(
         "run.max_memory", "2GB", "64KB", "1TB",
         "Stop the run, as a failure, when the guest's touched pages and temporary files exceed this.");
 

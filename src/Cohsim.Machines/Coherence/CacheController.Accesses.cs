@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Cohsim.Guest.Execution;
 using Cohsim.Machines.Caches;
 using Cohsim.Protocols;
@@ -69,6 +70,31 @@ internal abstract partial class CacheController
 
     /// <summary>Whether an access would be performed at once.</summary>
     public bool WouldHit(Access access) => Classify(access, Lines.Find((long)(access.Address >> _lineShift))) == Miss.None;
+
+    /// <summary>For a client without data: makes a load or store if it changes nothing but the line's age.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryHitUnseen(long line, bool write, long cycle)
+    {
+        int row = Lines.Find(line);
+        if (row == LineTable.None) return false;
+        ref Frame frame = ref FrameOf(row);
+        bool writable = frame.Permission == Permission.Write & frame.Written & frame.L1I == TagArray.NoSlot;
+        if (frame.L1D == TagArray.NoSlot || frame.Permission == Permission.None || (write & !writable)) return false;
+        Caches.L1D.Used[frame.L1D] = cycle;
+        return true;
+    }
+
+    /// <summary>The same for a fetch.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryFetchUnseen(long line, long cycle)
+    {
+        int row = Lines.Find(line);
+        if (row == LineTable.None) return false;
+        ref Frame frame = ref FrameOf(row);
+        if (frame.L1I == TagArray.NoSlot || frame.Permission == Permission.None) return false;
+        Caches.L1I.Used[frame.L1I] = cycle;
+        return true;
+    }
 
     /// <summary>Where an access that has just ended found its line, unless that has gone again.</summary>
     public bool TryLocate(Access access, out Placement placement)

@@ -77,6 +77,7 @@ internal abstract partial class CacheController : Controller
     /// <summary>Moves a line that no private cache holds any more into a write-back buffer.</summary>
     public void Evict(int row)
     {
+        System.Watcher?.Evicting(this, row);
         FrameOf(row).Leaving = true;
         _freeWritebackBuffers--;
         _reservation.Lose(Lines.LineOf(row));

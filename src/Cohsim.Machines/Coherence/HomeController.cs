@@ -52,6 +52,9 @@ internal abstract class HomeController : Controller
 
     public ref HomeRecord RecordOf(int row) => ref Lines.Field<HomeRecord>(row, LineTable.FirstField);
 
+    public NodeSet SharersOf(int row) =>
+        new(MemoryMarshal.CreateSpan(ref Lines.Field<ulong>(row, _sharersOffset), NodeSet.WordsFor(_nodes)), _nodes);
+
     /// <summary>A number greater than any before, for the replacement policies.</summary>
     public long Stamp() => ++_stamp;
 
@@ -247,9 +250,6 @@ internal abstract class HomeController : Controller
         (RecordOf(row).Claiming, RecordOf(row).NextClaimant) = (true, LineTable.None);
     }
 
-    private NodeSet Sharers() =>
-        new(MemoryMarshal.CreateSpan(ref Lines.Field<ulong>(Row, _sharersOffset), NodeSet.WordsFor(_nodes)), _nodes);
-
     private void Send(NodeId receiver, Message body, bool withData) =>
         _data.Send(Row, Compose(receiver, body, NodeId.Home), withData, Departure);
 
@@ -277,7 +277,7 @@ internal abstract class HomeController : Controller
     /// <summary>The simulator's side of the contract: real bytes, and time.</summary>
     protected readonly struct Context(HomeController home) : IHomeContext
     {
-        public NodeSet Sharers => home.Sharers();
+        public NodeSet Sharers => home.SharersOf(home.Row);
 
         public void Send(NodeId receiver, Message message) => home.Send(receiver, message, withData: false);
 

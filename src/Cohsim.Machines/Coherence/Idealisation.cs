@@ -32,6 +32,8 @@ internal sealed class Idealisation
     /// <summary>Whether lines that cores really compete for must change hands within a cycle.</summary>
     public bool CoversContention => _synchronization || _shared;
 
+    public bool CoversPrivate => _private;
+
     /// <returns>Null if every access takes its real time.</returns>
     public static Idealisation? From(MachineSettings machine)
     {

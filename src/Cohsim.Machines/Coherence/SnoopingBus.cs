@@ -245,6 +245,7 @@ internal sealed class SnoopingBus : IGrantFilter
     private void Snoop(CacheController requester, long line)
     {
         _transactions++;
+        _system.Watcher?.Broadcast(in _pool[_request]);
         int bytes = _fabric.CountBroadcast(_pool[_request].Body.Kind, _dataBytes);
         if (_dataBytes > 0)
         {

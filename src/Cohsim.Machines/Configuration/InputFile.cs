@@ -32,12 +32,18 @@ internal static class InputFile
         }
         catch (Exception problem) when (HostPath.IsFailure(problem))
         {
-            string advice = problem is FileNotFoundException && NearestFile(path) is { } near ? $"; did you mean '{near}'?" : "";
-            throw new InputException($"cannot read the {kind} '{path}': {HostPath.Reason(problem)}{advice}", problem);
+            throw Unreadable(path, kind, problem);
         }
 
         InputException TooLarge() =>
             new($"{path} is larger than {Quantity.FormatSize(limit)}, the limit for a {kind}; check that it is the right file");
+    }
+
+    /// <summary>The error for a file that could not be opened or read.</summary>
+    public static InputException Unreadable(string path, string kind, Exception problem)
+    {
+        string advice = problem is FileNotFoundException && NearestFile(path) is { } near ? $"; did you mean '{near}'?" : "";
+        return new($"cannot read the {kind} '{path}': {HostPath.Reason(problem)}{advice}", problem);
     }
 
     /// <summary>
@@ -53,7 +59,8 @@ internal static class InputFile
         return text.Contains('\0') ? null : text.Replace("\r\r\n", "\n").ReplaceLineEndings("\n");
     }
 
-    private static Encoding EncodingOf(ReadOnlySpan<byte> bytes)
+    /// <summary>The encoding of a text, from its first bytes or from all.</summary>
+    public static Encoding EncodingOf(ReadOnlySpan<byte> bytes)
     {
         switch (bytes)
         {

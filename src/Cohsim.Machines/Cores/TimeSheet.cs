@@ -30,17 +30,19 @@ internal sealed class TimeSheet
 
     private readonly long[] _cycles = new long[Statistics.Length];
     private Activity _current = Activity.Idle;
-    private long _since;
+
+    /// <summary>When the present activity began.</summary>
+    public long Since { get; private set; }
 
     public void Begin(Activity activity, long cycle)
     {
-        _cycles[(int)_current] += cycle - _since;
-        (_current, _since) = (activity, cycle);
+        _cycles[(int)_current] += cycle - Since;
+        (_current, Since) = (activity, cycle);
     }
 
     public void Report(StatGroup stats, long cycle)
     {
         for (int activity = 0; activity < _cycles.Length; activity++)
-            stats.Add(Statistics[activity], _cycles[activity] + (activity == (int)_current ? cycle - _since : 0));
+            stats.Add(Statistics[activity], _cycles[activity] + (activity == (int)_current ? cycle - Since : 0));
     }
 }

@@ -28,6 +28,7 @@ internal sealed class AddressMap
     private readonly int _lineShift;
     private readonly int _unitShift;
     private readonly long[] _framesGiven;
+    private TracePages? _pages;
 
     public AddressMap(MachineSettings machine)
     {
@@ -59,13 +60,23 @@ internal sealed class AddressMap
     /// <summary>The power of two, rounded down, by which consecutive lines of one home lie apart.</summary>
     public int StrideBits => _placement == Homes.Interleaved ? BitOperations.Log2((ulong)_tiles.Value) : 0;
 
-    public int HomeOf(long line) =>
-        (int)(_placement == Homes.FirstTouch ? line >> (HomeShift - _lineShift) : _tiles.Remainder(line >> _unitShift));
+    public int HomeOf(long line) => _pages is not null
+        ? _pages[line >> _unitShift].Home
+        : (int)(_placement == Homes.FirstTouch ? line >> (HomeShift - _lineShift) : _tiles.Remainder(line >> _unitShift));
 
     /// <summary>Numbers the lines of one home densely, so that they use all of its sets.</summary>
-    public long IndexAtHome(long line) => _placement == Homes.FirstTouch
-        ? line
-        : (_tiles.Quotient(line >> _unitShift) << _unitShift) | (line & ((1L << _unitShift) - 1));
+    public long IndexAtHome(long line)
+    {
+        if (_placement == Homes.FirstTouch && _pages is null) return line;
+        long unit = _pages is null ? _tiles.Quotient(line >> _unitShift) : _pages[line >> _unitShift].Index;
+        return (unit << _unitShift) | (line & ((1L << _unitShift) - 1));
+    }
+
+    /// <summary>From now on addresses come from a trace, and <see cref="Touch"/> hears of each before a cache does.</summary>
+    public void AdoptAddresses() =>
+        _pages = _placement == Homes.Interleaved ? null : new((int)_tiles.Value, _placement == Homes.FirstTouch);
+
+    public void Touch(ulong address, int toucher) => _pages?.Touch((long)(address >> IHardware.PageShift), toucher);
 
     /// <summary>The memory controller behind a home, which stands in the middle of the homes that it serves.</summary>
     public Component MemoryOf(int home)

@@ -1,6 +1,5 @@
 using Cohsim.Engine;
 using Cohsim.Guest.Execution;
-using Cohsim.Machines;
 using Cohsim.Machines.Caches;
 using Cohsim.Machines.Coherence;
 using Cohsim.Machines.Cores;
@@ -11,14 +10,12 @@ namespace Cohsim.Verification.Stress;
 /// <summary>
 /// Takes the place of a core: makes random operations one after another, through a real store buffer if there is one.
 /// </summary>
-internal sealed class StressCore : ICacheClient
+internal sealed class StressCore : CacheDriver
 {
     // RISC-V promises progress to loops of 16 instructions.
     private const int LongestReservedGap = 14, LongestPause = 150;
 
     private readonly StressRun _run;
-    private readonly MemorySystem _system;
-    private readonly CacheController _cache;
     private readonly SeededRandom _random;
     private readonly Access _access;
     private Ordering _ordering;
@@ -27,15 +24,12 @@ internal sealed class StressCore : ICacheClient
     private long _fetches, _reads, _writes;
 
     public StressCore(StressRun run, CacheController cache)
+        : base(run.System, cache, run.System.Machine.Model.BuffersStores)
     {
-        (_run, _system, _cache) = (run, run.System, cache);
-        _random = new(_system.Machine.Seed, "stress", cache.Self.Tile);
-        _access = new(_system.Machine.LineBytes);
-        Stores = _system.Machine.Model.BuffersStores ? new(_system, cache, StoreLeftBuffer) : null;
-        cache.Client = this;
+        _run = run;
+        _random = new(System.Machine.Seed, "stress", cache.Self.Tile);
+        _access = new(System.Machine.LineBytes);
     }
-
-    public StoreBuffer? Stores { get; }
 
     /// <summary>Whether an operation is open.</summary>
     public bool IsBusy { get; private set; }
@@ -47,19 +41,14 @@ internal sealed class StressCore : ICacheClient
     public long Begun { get; private set; }
 
     /// <summary>The line that it waits for, which may be that of a buffered store.</summary>
-    public long Line => _cache.OldestOpen?.Line ?? (long)(_run.Lines[_lineIndex] >> _system.Machine.LineShift);
+    public long Line => Cache.OldestOpen?.Line ?? (long)(_run.Lines[_lineIndex] >> System.Machine.LineShift);
 
     private static ReadOnlySpan<MemoryOperation> Mix =>
         [Load, Load, Load, Load, Load, Load, Fetch, Store, Store, Store, Store, Add, Swap, LoadReserved, LoadReserved, Fence];
 
-    private long Now => _system.Clock.CycleFrom(_system.Events.Now);
+    public override string ToString() => $"core {Cache.Self.Tile}'s {Spelling.Hyphenate($"{_access.Operation}")}";
 
-    public override string ToString() => $"core {_cache.Self.Tile}'s {Spelling.Hyphenate($"{_access.Operation}")}";
-
-    public void TakeTurnIn(long cycle) =>
-        _system.Events.Schedule(_system.Clock.TimeOf(cycle), new Component(Part.Core, _cache.Self.Tile).Number, 0, 0);
-
-    public void Turn()
+    protected override void Turn()
     {
         if (!IsBusy)
         {
@@ -77,11 +66,11 @@ internal sealed class StressCore : ICacheClient
         else if (_access.Operation == Load) _reads++;
         else if (_access.Operation != Fence) _writes++;
 
-        long ready = offered == Offered.Served ? Now : _cache.Start(_access, Now);
+        long ready = offered == Offered.Served ? Now : Cache.Start(_access, Now);
         if (ready != CacheController.Waiting) Completed(_access, ready);
     }
 
-    public void Completed(Access access, long cycle)
+    public override void Completed(Access access, long cycle)
     {
         if (access != _access)
         {
@@ -89,7 +78,7 @@ internal sealed class StressCore : ICacheClient
             return;
         }
 
-        if (access.Operation is not (Fetch or Fence)) cycle += _system.Hierarchy.HitCycles - 1;
+        if (access.Operation is not (Fetch or Fence)) cycle += System.Hierarchy.HitCycles - 1;
 
         // A load-reserved goes on to its store, but for a few that give up; a store that fails begins again.
         if (access.Operation == LoadReserved && _random.Below(8) != 0)
@@ -114,23 +103,10 @@ internal sealed class StressCore : ICacheClient
     public void Report(StatGroup stats)
     {
         Stores?.Report(stats.Group("storeBuffer"));
-        _cache.Counters.Report(stats, _cache, _fetches, _reads, _writes);
+        Cache.Counters.Report(stats, Cache, _fetches, _reads, _writes);
     }
 
-    // It asks the cache for every access, so it has nothing to forget.
-    void ICacheClient.Disturbed()
-    {
-    }
-
-    void ICacheClient.DataSlotChanged(int slot)
-    {
-    }
-
-    void ICacheClient.CodeSlotChanged(int slot)
-    {
-    }
-
-    private void StoreLeftBuffer()
+    protected override void StoreLeftBuffer()
     {
         if (_awaitsBuffer) TakeTurnIn(Now);
         _awaitsBuffer = false;
@@ -148,7 +124,7 @@ internal sealed class StressCore : ICacheClient
             : Ordering.None;
         (int offset, int bytes, ulong operand) = operation switch
         {
-            Fetch => (0, _system.Machine.LineBytes, 0UL),
+            Fetch => (0, System.Machine.LineBytes, 0UL),
             Load => (_random.Below(17 - size), size, 0UL),
             Store => (8 + _random.Below(9 - size), size, _random.Next()),
             Swap => (8 + (4 * _random.Below(2)), sizeof(uint), _random.Next()),

@@ -3,6 +3,7 @@ using Cohsim.Engine;
 using Cohsim.Guest.Linux;
 using Cohsim.Machines;
 using Cohsim.Machines.Caches;
+using Cohsim.Machines.Cores;
 
 namespace Cohsim.Verification.Stress;
 
@@ -66,7 +67,7 @@ internal sealed class StressRun
     public void End(long endedWhenBegun)
     {
         _longestWait = Math.Max(_longestWait, Ended++ - endedWhenBegun);
-        (_eventsSinceProgress, _timeOfProgress) = (0, System.Events.Now);
+        _timeOfProgress = System.Events.Now;
     }
 
     /// <param name="progress">Told many times a second how many operations have ended.</param>
@@ -118,17 +119,10 @@ internal sealed class StressRun
     /// <returns>False if no event is left.</returns>
     private bool RunSomeEvents()
     {
-        for (int count = 0; count < EventsBetweenPolls; count++)
-        {
-            if (!System.Events.TryTake(out int number, out int message)) return false;
-            Component component = new((ushort)number);
-            if (component.Part == Part.Core) _cores[component.Tile].Turn();
-            else if (component.Part == Part.StoreBuffer) _cores[component.Tile].Stores!.Tick();
-            else System.Deliver(component, message);
-            _eventsSinceProgress++;
-        }
-
-        return true;
+        long ended = Ended;
+        int count = CacheDriver.RunEvents(System, _cores, EventsBetweenPolls);
+        _eventsSinceProgress = Ended == ended ? _eventsSinceProgress + count : 0;
+        return count == EventsBetweenPolls;
     }
 
     private (StressVerdict, SimulationException?)? JudgeProgress()
