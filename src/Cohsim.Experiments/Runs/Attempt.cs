@@ -50,6 +50,11 @@ internal sealed class Attempt : IDisposable
             if (result.Outcome == RunOutcome.Interrupted) return JobResult.Pending;
             if (KeyedJob.Of(_job.Job).Key != _job.Key) return new(JobStatus.Crashed, "an input changed during the sweep");
         }
+        catch (InputException problem)
+        {
+            // Such as a bad line deep in a trace.
+            return new(JobStatus.Failed, _job.Job.WithShortPaths(problem.Message));
+        }
         catch (Exception problem)
         {
             return new(JobStatus.Crashed, Explain(problem));
@@ -75,7 +80,7 @@ internal sealed class Attempt : IDisposable
 
     private static string Explain(Exception problem) => problem switch
     {
-        InputException or SimulationException => problem.Message,
+        SimulationException => problem.Message,
         OutOfMemoryException => "the host is out of memory; run fewer jobs at once, or lower run.max_memory",
         _ => Blame.Trace(problem) ?? $"internal error: {problem.GetBaseException().Message}",
     };

@@ -3,7 +3,6 @@ using System.IO.Hashing;
 using System.Reflection;
 using System.Runtime.Loader;
 using System.Text;
-using Cohsim.Engine;
 using Cohsim.Machines;
 using Cohsim.Machines.Plugins;
 
@@ -42,7 +41,7 @@ internal static class Fingerprint
     }
 
     /// <summary>Of a file, or of the names and bytes of all files below a directory.</summary>
-    /// <exception cref="InputException">It cannot be read.</exception>
+    /// <exception cref="Engine.InputException">It cannot be read.</exception>
     public static string OfInput(string path, string kind)
     {
         try
@@ -53,7 +52,7 @@ internal static class Fingerprint
         }
         catch (Exception problem) when (HostPath.IsFailure(problem))
         {
-            throw new InputException($"cannot read the {kind} '{path}': {HostPath.Reason(problem)}", problem);
+            throw InputFile.Unreadable(path, kind, problem);
         }
     }
 

@@ -70,6 +70,10 @@ internal abstract record Job(Settings Settings)
     public string Portable(string path) =>
         Folder is not null && Path.GetRelativePath(Folder, path) is var inner && inner.Split('/', '\\')[0] != ".." ? inner : path;
 
+    /// <summary>A message without the path of <see cref="Folder"/>, so that it is the same wherever that is.</summary>
+    public string WithShortPaths(string message) =>
+        Folder is null ? message : message.Replace(Folder + Path.DirectorySeparatorChar, "");
+
     protected static JsonArray List(IEnumerable<JsonNode?> items) => [.. items];
 
     protected static JsonArray List(IEnumerable<string> texts) => List(texts.Select(text => (JsonNode?)text));

@@ -9,7 +9,7 @@ namespace Cohsim.Experiments.Runs;
 internal sealed class JobReader
 {
     private readonly Dictionary<string, Settings> _defaults = [];
-    private readonly Dictionary<(string? Folder, string Program), LoadedProgram> _programs = [];
+    private readonly Dictionary<(string? Folder, string Name, string Hash), LoadedProgram> _programs = [];
 
     public Job Read(JsonNode description, string? folder)
     {
@@ -20,6 +20,7 @@ internal sealed class JobReader
         Job job = (string?)description["command"] switch
         {
             "run" => ReadRun(description, settings, folder),
+            "replay" => ReadReplay(description, settings),
             var other => throw new InputException($"this Cohsim cannot run a job of the kind '{other}'"),
         };
         return job with { Folder = folder, Inputs = Paths(description["inputs"]!) };
@@ -29,14 +30,26 @@ internal sealed class JobReader
 
     private static string[] Paths(JsonNode files) => [.. files.AsArray().Select(file => (string)file!["path"]!)];
 
-    private ProgramJob ReadRun(JsonNode description, Settings settings, string? folder) =>
-        new(settings, Program(description["program"]!, folder), Texts(description["arguments"]))
+    private static ReplayJob ReadReplay(JsonNode description, Settings settings) => new(settings, Texts(description["traces"]))
+    {
+        Serial = (bool)description["serial"]!,
+        Format = (string?)description["format"],
+    };
+
+    private ProgramJob ReadRun(JsonNode description, Settings settings, string? folder)
+    {
+        Companion[] all =
+            [.. description["programs"]!.AsArray().Select(one => new Companion(Program(one!, folder), Texts(one!["arguments"])))];
+        return new(settings, all[0].Program, all[0].Arguments)
         {
+            With = all[1..],
+            Split = description["split"]?.AsArray().Select(cores => (int)cores!).ToArray(),
             Environment = Texts(description["environment"]),
             Directories = Texts(description["dirs"]),
             Sysroot = (string?)description["sysroot"],
             StandardInput = (string?)description["stdin"]?["path"],
         };
+    }
 
     private Settings Defaults(JsonNode plugins, string? folder)
     {
@@ -48,8 +61,7 @@ internal sealed class JobReader
 
     private LoadedProgram Program(JsonNode program, string? folder)
     {
-        var identity = (folder, program.ToJsonString());
-        return _programs.GetValueOrDefault(identity)
-            ?? (_programs[identity] = LoadedProgram.Load((string)program["name"]!, folder));
+        var identity = (folder, Name: (string)program["name"]!, (string)program["hash"]!);
+        return _programs.GetValueOrDefault(identity) ?? (_programs[identity] = LoadedProgram.Load(identity.Name, folder));
     }
 }

@@ -12,7 +12,7 @@ internal enum JobStatus
     /// <summary>A signal killed the program.</summary>
     Faulted,
 
-    /// <summary>A hang, a protocol error or a limit.</summary>
+    /// <summary>A hang, a protocol error or a limit; or a bad line of a trace, which leaves nothing to store.</summary>
     Failed,
 
     /// <summary>The worker died, or Cohsim or a plug-in threw an exception.</summary>

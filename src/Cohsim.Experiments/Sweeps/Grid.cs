@@ -82,9 +82,9 @@ internal sealed class Grid
         long repeats = seeds is { Shape: TomlShape.Value }
             ? seeds.One().Use(text => (long)Setting.Number("seeds", 1, 1, long.MaxValue, "").Parse(text)!)
             : seeds?.Values.Count ?? 1;
+        int subjects = _file.All("programs").Count + _file.Mixes.Count + _file.All("traces").Count;
         double points = _file.Vary.Aggregate(
-            (double)repeats * Math.Max(1, _file.Cases.Count) * (_file.All("programs").Count + _file.All("traces").Count),
-            (product, axis) => product * axis.Count);
+            (double)repeats * Math.Max(1, _file.Cases.Count) * subjects, (product, axis) => product * axis.Count);
         if (Math.Max(points, repeats) > MostPoints)
         {
             throw new InputException(

@@ -15,6 +15,11 @@ internal sealed class SweepCase(string origin)
     public List<Assignment> Settings { get; } = [];
 }
 
+/// <summary>A <c>[[mix]]</c> table: programs that run at once.</summary>
+/// <param name="Origin">Where it starts.</param>
+/// <param name="Entries">By their keys: <c>name</c>, <c>programs</c>, <c>copies</c> and <c>split</c>.</param>
+internal sealed record SweepMix(string Origin, Dictionary<string, TomlEntry> Entries);
+
 /// <summary>What a sweep file says, sorted into its parts. Nothing that it names has been looked for yet.</summary>
 internal sealed class SweepFile
 {
@@ -23,7 +28,8 @@ internal sealed class SweepFile
 
     private static readonly string[] Singles = ["machine", "sysroot", "stdin", "serial", "format"];
     private static readonly string[] Lists = ["programs", "traces", "seeds", "plugins", "inputs", "dirs", "env", "stats"];
-    private static readonly string[] Tables = ["set", "vary", "case", "slurm", "env"];
+    private static readonly string[] Tables = ["set", "vary", "case", "mix", "slurm", "env"];
+    private static readonly string[] MixKeys = ["name", "programs", "copies", "split"];
     private static readonly string[] SlurmKeys = ["partition", "account", "time", "memory"];
 
     private readonly Dictionary<string, TomlEntry> _entries = [];
@@ -40,6 +46,8 @@ internal sealed class SweepFile
 
     public List<SweepCase> Cases { get; } = [];
 
+    public List<SweepMix> Mixes { get; } = [];
+
     /// <summary>Each as <c>KEY=VALUE</c>, from a list or a table.</summary>
     public List<Assignment> Environment { get; } = [];
 
@@ -53,10 +61,10 @@ internal sealed class SweepFile
         return file;
     }
 
-    /// <summary>Why a key that is no setting stands among settings, if it is one of a sweep's own.</summary>
+    /// <summary>What to say of a key that has fallen into a table, if it is one of those that go above them.</summary>
     public static string? Misplaced(string key) =>
         Spelling.IndexOf(key, [.. Singles, .. Lists]) < 0 ? null
-        : $"{Spelling.Quote(key)} is no setting; put it above the first [table]"
+        : $"{Spelling.Quote(key)} does not belong in this table; put it above the first [table]"
             + (Spelling.Fold(key) == "machine" ? ", or give each machine a [[case]]" : "");
 
     /// <summary>A key above the tables, or of <c>[slurm]</c>, such as <c>slurm.time</c>.</summary>
@@ -97,10 +105,10 @@ internal sealed class SweepFile
     private void Add(TomlEntry entry)
     {
         (string head, string? rest) = Cut(entry.Key);
-        if (entry.Shape == TomlShape.TableOfList && (head, rest) is not ("case", null))
+        if (entry.Shape == TomlShape.TableOfList && (head, rest) is not ("case" or "mix", null))
         {
             throw Tables.Contains(head) || Lists.Contains(head) || Singles.Contains(head)
-                ? entry.Refuse($"{Spelling.Quote(entry.Key)} is given a list of tables, which only [[case]] may be")
+                ? entry.Refuse($"{Spelling.Quote(entry.Key)} is given a list of tables, which only [[case]] and [[mix]] may be")
                 : entry.Refuse(Spelling.Unknown("table", entry.Key, Tables));
         }
 
@@ -113,8 +121,14 @@ internal sealed class SweepFile
             case ("case", not null) when Cases.Count > 0:
                 AddToCase(Cases[^1], entry, rest);
                 break;
-            case ("case", _):
-                throw entry.Refuse("start each case with [[case]], in double brackets");
+            case ("mix", null) when entry.Shape == TomlShape.TableOfList:
+                Mixes.Add(new SweepMix(entry.Origin, []));
+                break;
+            case ("mix", not null) when Mixes.Count > 0:
+                Keep(Mixes[^1].Entries, KeyOf("[[mix]]", MixKeys, rest, entry), entry);
+                break;
+            case ("case" or "mix", _):
+                throw entry.Refuse($"start each {head} with [[{head}]], in double brackets");
             case ("set" or "vary" or "slurm", null):
                 throw entry.Refuse($"'{head}' is a table; write [{head}], and its keys on the lines below");
             case ("set", _):
@@ -128,24 +142,27 @@ internal sealed class SweepFile
                 Environment.Add(entry.One() with { Value = $"{rest}={entry.One().Value}" });
                 break;
             case ("slurm", _):
-                int known = Spelling.IndexOf(rest, SlurmKeys);
-                if (known < 0) throw entry.Refuse(Misplaced(rest) ?? Spelling.Unknown("key of [slurm]", rest, SlurmKeys));
-                Keep($"slurm.{SlurmKeys[known]}", entry);
+                Keep(_entries, "slurm." + KeyOf("[slurm]", SlurmKeys, rest, entry), entry);
                 break;
             case (_, null) when Singles.Contains(head) || Lists.Contains(head):
                 if (head == "machine") entry.One("give it one value, or give each machine a [[case]]");
                 if (head == "env") Environment.AddRange(entry.Values);
-                Keep(head, entry);
+                Keep(_entries, head, entry);
                 break;
             default:
                 throw Unknown(entry);
         }
     }
 
-    private void Keep(string key, TomlEntry entry)
+    private static string KeyOf(string table, string[] known, string key, TomlEntry entry) =>
+        Spelling.IndexOf(key, known) is >= 0 and var index
+            ? known[index]
+            : throw entry.Refuse(Misplaced(key) ?? Spelling.Unknown($"key of {table}", key, known));
+
+    private static void Keep(Dictionary<string, TomlEntry> entries, string key, TomlEntry entry)
     {
-        if (!_entries.TryAdd(key, entry))
-            throw entry.Refuse($"{Spelling.Quote(entry.Key)} is already set at {_entries[key].Origin}; remove one");
+        if (!entries.TryAdd(key, entry))
+            throw entry.Refuse($"{Spelling.Quote(entry.Key)} is already set at {entries[key].Origin}; remove one");
     }
 
     private static void AddToCase(SweepCase into, TomlEntry entry, string key)

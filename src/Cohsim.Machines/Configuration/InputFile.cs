@@ -47,19 +47,20 @@ internal static class InputFile
     }
 
     /// <summary>
-    /// Decodes UTF-8, UTF-16 or UTF-32, marked or not, or else Windows-1252. Lines of the result end in a line feed.
+    /// Decodes UTF-8, UTF-16 or UTF-32, marked or not, and Windows-1252. Lines of the result end in a line feed.
     /// </summary>
     /// <returns>Null if the bytes are not text.</returns>
     public static string? Decode(ReadOnlySpan<byte> bytes)
     {
-        string text = EncodingOf(bytes).GetString(bytes);
+        Encoding encoding = EncodingOf(bytes);
+        string text = encoding is UnicodeEncoding or UTF32Encoding ? encoding.GetString(bytes) : DecodeNarrow(bytes);
 
         // Joined files have byte-order marks in the middle, and DOS editors end a file with Ctrl-Z.
         text = text.Replace("\uFEFF", "").TrimEnd('\u001a');
         return text.Contains('\0') ? null : text.Replace("\r\r\n", "\n").ReplaceLineEndings("\n");
     }
 
-    /// <summary>The encoding of a text, from its first bytes or from all.</summary>
+    /// <summary>The Unicode encoding of a text, from its first bytes or from all.</summary>
     public static Encoding EncodingOf(ReadOnlySpan<byte> bytes)
     {
         switch (bytes)
@@ -81,7 +82,24 @@ internal static class InputFile
 
         if (odd > (2 * even) + (bytes.Length / 32)) return Encoding.Unicode;
         if (even > (2 * odd) + (bytes.Length / 32)) return Encoding.BigEndianUnicode;
-        return Utf8.IsValid(bytes) ? Encoding.UTF8 : CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
+        return Encoding.UTF8;
+    }
+
+    /// <summary>UTF-8, and Windows-1252 for each byte that is not; a file that two editors have saved holds both.</summary>
+    private static string DecodeNarrow(ReadOnlySpan<byte> bytes)
+    {
+        if (Utf8.IsValid(bytes)) return Encoding.UTF8.GetString(bytes);
+        Encoding legacy = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
+        char[] text = new char[bytes.Length];
+        int length = 0;
+        while (true)
+        {
+            Utf8.ToUtf16(bytes, text.AsSpan(length), out int read, out int written, replaceInvalidSequences: false);
+            length += written;
+            if (read == bytes.Length) return new string(text, 0, length);
+            length += legacy.GetChars(bytes.Slice(read, 1), text.AsSpan(length));
+            bytes = bytes[(read + 1)..];
+        }
     }
 
     /// <summary>The file beside a missing one that the user probably meant.</summary>

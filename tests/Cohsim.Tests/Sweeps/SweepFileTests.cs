@@ -80,7 +80,17 @@ public sealed class SweepFileTests : IDisposable
         }
     }
 
+    [Fact]
+    public void A_stray_byte_of_a_code_page_does_not_spoil_the_rest_of_a_file()
+    {
+        byte[] clean = Encoding.UTF8.GetBytes(Clean.Replace("\\u00e9", "\u00e9"));
+        File.WriteAllBytes(_folder["s.toml"], [.. "# caf"u8, 0xE9, .. "\n"u8, .. clean]);
+
+        AssertIsClean(new Grid(SweepFile.Read(_folder["s.toml"]), Overrides.None, _ => { }));
+    }
+
     [Theory]
+    [InlineData("./count 'caf\\u00e9 au lait'", "./count\u00a0'caf\u00e9\u00a0au\u00a0lait'")]
     [InlineData("\"l1d.size\" = [\"8KB\", \"16KB\"]", "l1d.size = [8 KiB, 16384]")]
     [InlineData("\"l1d.size\" = [\"8KB\", \"16KB\"]", "[vary.l1d]\nsize = [ # sizes\n  8k, # it's small\n\n  '16 kb',\n]")]
     [InlineData("\"l1d.size\" = [\"8KB\", \"16KB\"]", "\u201cL1D.Size\u201d =\u00a0[\u201c8KB\u201d,\u00a0\u201816KB\u2019]")]
@@ -111,7 +121,7 @@ public sealed class SweepFileTests : IDisposable
     [InlineData(Count + "[vary]\ncores = [1,024]", "s.toml:3: '1,024' could be one number or two")]
     [InlineData(Count + "[vary]\nline = [32, 32B]", "s.toml:3: the line value '32B' is already given")]
     [InlineData(Count + "[vary]\ncores = [1]\nline = [\n32,\n48]", "s.toml:6): the size of a line must be a power of two")]
-    [InlineData(Count + "[vary]\ncores = [1]\nseeds = 3", "s.toml:4: 'seeds' is no setting; put it above the first [table]")]
+    [InlineData(Count + "[vary]\ncores = [1]\nseeds = 3", "s.toml:4: 'seeds' does not belong in this table; put it above")]
     [InlineData(Count + "[set]\ncores = [1, 2]", "s.toml:3: 'set.cores' is given a list; give it one value, or move it")]
     [InlineData(Count + "[set]\ncores = 1\n[vary]\ncores = [2]", "s.toml:3: 'cores' is also varied at")]
     [InlineData(Count + "seeds = 2\n[vary]\nseed = [2]", "s.toml:2: the setting 'seed' is already given")]
@@ -122,6 +132,10 @@ public sealed class SweepFileTests : IDisposable
     [InlineData(Count + "[[case]]\nname = 'a'\n[[case]]\nname = 'a'", "s.toml:5: the case 'a' is already given")]
     [InlineData(Count + "[[case]]\nname = 'a'\nmachin = 'bus4'", "s.toml:4: unknown setting 'machin'; did you mean 'machine'?")]
     [InlineData(Count + "[slurm]\nparition = 'a'", "s.toml:3: unknown key of [slurm] 'parition'; did you mean 'partition'?")]
+    [InlineData(Count + "serial = true", "s.toml:2: 'serial' is for traces, and this sweep has none")]
+    [InlineData("traces = ['gone.trace']", "s.toml:1: cannot read the trace")]
+    [InlineData("[[mix]]\nprograms = ['./count']\nsplit = [17]", "takes 17 cores, and the machine has 16")]
+    [InlineData("[[mix]]\nprogram = ['./count']", "s.toml:2: unknown key of [[mix]] 'program'; did you mean 'programs'?")]
     [InlineData(Count + "inputs = ['gone']", "s.toml:2: cannot read the input")]
     [InlineData(Count + "env = ['A']", "s.toml:2: env 'A': write KEY=VALUE")]
     [InlineData(Count + "stats = ['time.bussy']", "s.toml:2: unknown statistic 'time.bussy'; did you mean 'time.busy'?")]

@@ -59,6 +59,48 @@ public sealed class SweepTableTests : IDisposable
     }
 
     [Fact]
+    public void Traces_and_mixes_are_rows_like_programs()
+    {
+        _folder.Write("my trace.txt", "0 r 1000\n1 r 1000\n0 w 1000\n1 r 1000\n");
+        const string Text = """
+            machine = "bus4"
+            traces = ["my trace.txt"]
+            serial = true
+            stats = ["programs[1].instructions", "cores[3].instructions"]
+            [[mix]]
+            programs = ["./copy in made", "./copy in other"]
+            split = [3, 1]
+            [[mix]]
+            name = "four"
+            programs = ["./copy in made"]
+            copies = 4
+            """;
+        Sweep sweep = _folder.Load(Text);
+        foreach (KeyedJob job in sweep.Batch.Missing)
+            Assert.Equal(JobStatus.Ok, new Worker().Obey(Worker.Order(sweep.Batch.Store, job), default)!.Status);
+        List<Dictionary<string, string>> rows = _folder.Run(Text);
+
+        Assert.Equal(["./copy in made + ./copy in other on 3+1", "four", "my trace.txt"], rows.Select(row => row["program"]));
+        Assert.Equal(("60", "30"), (rows[0]["instructions"], rows[0]["cores[3].instructions"]));
+        Assert.Equal(("120", "30"), (rows[1]["instructions"], rows[1]["programs[1].instructions"]));
+
+        // Both cores miss, the write upgrades and invalidates, and the second core misses again.
+        Assert.Equal(("3", "1"), (rows[2]["l1d.readMisses"], rows[2]["l1d.upgrades"]));
+        _folder.Write("my trace.txt", "0 r 1000\n1 r 1000\n");
+        Assert.Equal("2", _folder.Run(Text)[2]["l1d.readMisses"]);
+    }
+
+    [Fact]
+    public void A_bad_line_deep_in_a_trace_is_a_failed_row()
+    {
+        _folder.Write("t.txt", string.Concat(Enumerable.Repeat("0 r 1000\n", 50_000)) + "0 r nowhere\n");
+        Dictionary<string, string> row = _folder.Run("traces = 't.txt'\nserial = true\nset.cores = 1").Single();
+
+        Assert.Equal("failed", row["status"]);
+        Assert.StartsWith("t.txt:50001:", row["reason"]);
+    }
+
+    [Fact]
     public void One_sample_has_no_interval() => Assert.Equal(new Estimate(5, null), Estimate.Of([5]));
 
     [Theory]
