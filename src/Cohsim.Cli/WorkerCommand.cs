@@ -22,13 +22,13 @@ internal sealed class WorkerCommand : Command
         Arguments.Add(_line);
         SetAction(arguments =>
         {
+            interruption.IsHeeded = true;
             if (arguments.GetValue(_orders) is not { } orders)
             {
-                new Worker().Serve(new StreamReader(streams.Input), streams.Print);
-                return ExitStatus.Success;
+                new Worker().Serve(new StreamReader(streams.Input), streams.Print, interruption.Token);
+                return interruption.Token.IsCancellationRequested ? ExitStatus.OfSignal(interruption.Signal) : ExitStatus.Success;
             }
 
-            interruption.IsHeeded = true;
             JobResult result = new Worker().ObeyLine(orders, arguments.GetValue(_line), interruption.Token);
             return result.JsonPath is not null
                 ? ExitStatus.Success

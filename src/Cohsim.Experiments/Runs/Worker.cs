@@ -32,27 +32,48 @@ internal sealed class Worker
         var reply => new((JobStatus)(int)reply["status"]!, (string?)reply["reason"], (string?)reply["json"]),
     };
 
-    /// <summary>Obeys each line of the input. The input's end, as when the sweep is killed, stops the job at hand.</summary>
-    public void Serve(TextReader orders, Action<string> print)
+    /// <summary>Obeys each line of the input, until cancelled or until the input ends, as when the sweep is killed.</summary>
+    public void Serve(TextReader orders, Action<string> print, CancellationToken cancellation)
     {
+        // Neither is disposed, as both threads may outlive this call.
         BlockingCollection<string> queue = [];
-        var gone = new CancellationTokenSource();
-        Task work = Task.Factory.StartNew(
-            () =>
+        var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        Task.Factory.StartNew(Listen, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        Task work = Task.Factory.StartNew(Work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        stop.Token.WaitHandle.WaitOne();
+        work.Wait(Grace, CancellationToken.None);
+
+        void Listen()
+        {
+            try
             {
-                foreach (string order in queue.GetConsumingEnumerable()) print($"\n{ReplyMark}{Reply(order, gone.Token)}\n");
-            },
-            TaskCreationOptions.LongRunning);
-        Task listening = Task.Factory.StartNew(
-            () =>
+                while (orders.ReadLine() is { } order) queue.Add(order, CancellationToken.None);
+            }
+            finally
             {
-                while (orders.ReadLine() is { } order) queue.Add(order);
-                gone.Cancel();
-                queue.CompleteAdding();
-                Thread.Sleep(Grace);
-            },
-            TaskCreationOptions.LongRunning);
-        Task.WhenAny(work, listening).Result.GetAwaiter().GetResult();
+                stop.Cancel();
+            }
+        }
+
+        void Work()
+        {
+            try
+            {
+                foreach (string order in queue.GetConsumingEnumerable(stop.Token))
+                {
+                    string reply = Reply(order, stop.Token);
+                    if (!stop.IsCancellationRequested) print($"\n{ReplyMark}{reply}\n");
+                }
+            }
+            catch (OperationCanceledException)
+            {
+                // There is nothing more to do.
+            }
+            finally
+            {
+                stop.Cancel();
+            }
+        }
     }
 
     /// <summary>Obeys one line of a file, counted from 0, and waits if another process is running that job.</summary>
