@@ -103,7 +103,7 @@ public sealed class ReplayTests
     {
         MachineSettings machine = new(Machine("cores=3 run.check=true"))
         {
-            Protocol = new SabotagedProtocol(Sabotage.KeepCopyWhenInvalidated),
+            Protocol = Sabotaged.Mesi(Sabotage.KeepCopyWhenInvalidated),
         };
         using ReplayRun run = new(machine, Piped("0 r 10\n1 r 10\n2 w 10\n0 r 10\n") with { Serial = true }, new());
         Assert.Contains("stale load: core 0", run.Run().Run.Problem);
@@ -114,7 +114,7 @@ public sealed class ReplayTests
     [InlineData(true)]
     public void An_access_that_never_ends_is_a_deadlock(bool serial)
     {
-        MachineSettings machine = new(Machine("cores=3")) { Protocol = new SabotagedProtocol(Sabotage.NeverAcknowledge) };
+        MachineSettings machine = new(Machine("cores=3")) { Protocol = Sabotaged.Mesi(Sabotage.NeverAcknowledge) };
         string trace = Header + "0,r,10,,0\n1,r,10,,1000\n2,w,10,,2000\n";
         using ReplayRun run = new(machine, Piped(trace) with { Serial = serial }, new());
         Assert.Contains("deadlock", run.Run().Run.Problem);
