@@ -1,18 +1,19 @@
 using System.CommandLine;
 using Cohsim.Engine;
+using Cohsim.Experiments.Claims;
 using Cohsim.Machines;
 
 namespace Cohsim.Cli;
 
 internal sealed class ListCommand : Command
 {
-    private static readonly string[] Kinds = ["protocols", "machines", "workloads", "settings", "statistics"];
+    private static readonly string[] Kinds = ["protocols", "machines", "workloads", "papers", "settings", "statistics"];
 
     private readonly Argument<string> _kind = new("KIND") { Description = string.Join(", ", Kinds) };
     private readonly MachineOptions _machine;
 
     public ListCommand(StandardStreams streams)
-        : base("list", "List the protocols, machines or workloads, or a machine's settings or statistics")
+        : base("list", "List the protocols, machines, workloads or papers, or a machine's settings or statistics")
     {
         Arguments.Add(_kind);
         _machine = new MachineOptions(this);
@@ -34,6 +35,7 @@ internal sealed class ListCommand : Command
             "protocols" => Listing.OfProtocols(settings),
             "machines" => Listing.OfMachines(),
             "workloads" => Listing.OfWorkloads(),
+            "papers" => Papers.Listing(),
             "settings" => Listing.OfSettings(settings),
             "statistics" => Listing.OfStatistics(settings),
             _ => throw new InputException(Spelling.Unknown("list", kind, Kinds)),

@@ -1,7 +1,5 @@
 using System.CommandLine;
 using Cohsim.Engine;
-using Cohsim.Experiments.Runs;
-using Cohsim.Experiments.Slurm;
 using Cohsim.Experiments.Sweeps;
 
 namespace Cohsim.Cli;
@@ -16,13 +14,12 @@ internal sealed class SweepCommand : Command
         Description = "The folder for results.csv and each run's files. Runs that it has already are not repeated",
     };
 
-    private readonly NumberOption _jobs = new("--jobs", Environment.ProcessorCount, 4096, "How many runs at once");
     private readonly Option<bool> _dryRun = new("--dry-run") { Description = "Check and list the runs, and write nothing" };
     private readonly Option<bool> _retry = new("--retry-failed") { Description = "Repeat the runs that are stored as failed" };
     private readonly Option<bool> _quiet = new("--quiet", "-q") { Description = "Print no summary and no progress" };
 
     private readonly MachineOptions _machine;
-    private readonly SlurmOptions _slurm;
+    private readonly BatchOptions _batch;
     private readonly StandardStreams _streams;
     private readonly Interruption _interruption;
 
@@ -31,9 +28,9 @@ internal sealed class SweepCommand : Command
     {
         (_streams, _interruption) = (streams, interruption);
         Arguments.Add(_file);
-        foreach (Option option in (Option[])[_out, _jobs, _dryRun, _retry, _quiet]) Options.Add(option);
+        foreach (Option option in (Option[])[_out, _dryRun, _retry, _quiet]) Options.Add(option);
         _machine = new MachineOptions(this);
-        _slurm = new SlurmOptions(this);
+        _batch = new BatchOptions(this);
         SetAction(Run);
     }
 
@@ -43,12 +40,10 @@ internal sealed class SweepCommand : Command
         string folder = arguments.GetValue(_out) ?? (isDry
             ? Path.Join(Path.GetTempPath(), Path.GetRandomFileName())
             : throw new InputException("--out is missing: give a folder for the results, or add --dry-run"));
-        int jobs = (int)_jobs.Read(arguments);
         var file = SweepFile.Read(arguments.GetRequiredValue(_file));
-        List<string>? slurm = _slurm.Read(arguments, key => file.One("slurm." + key));
+        BatchRunner runner = _batch.Read(arguments, key => file.One("slurm." + key));
         var sweep = new Sweep(
-            file, _machine.Overrides(arguments), folder, Math.Min(jobs, Environment.ProcessorCount), arguments.GetValue(_retry),
-            _streams.Say);
+            file, _machine.Overrides(arguments), folder, runner.Threads, arguments.GetValue(_retry), _streams.Say);
         if (isDry)
         {
             _streams.Print(SweepText.Points(sweep));
@@ -57,51 +52,12 @@ internal sealed class SweepCommand : Command
         }
 
         if (!quiet) _streams.Say(SweepText.Plan(sweep));
-        var line = new BatchProgressLine(_streams, TimeProvider.System);
-        _interruption.IsHeeded = true;
-        try
-        {
-            if (slurm is null) RunLocally(sweep.Batch, jobs, quiet ? null : line.Update);
-            else RunOnCluster(sweep.Batch, slurm, arguments, line);
-        }
-        finally
-        {
-            line.Erase();
-        }
-
+        runner.Run(sweep.Batch, _streams, _interruption, quiet);
         int others = sweep.SaveTables();
         foreach (string failure in SweepText.Failures(sweep)) _streams.Say(failure);
-        if (!quiet) _streams.Say(SweepText.Ending(sweep, folder, others, onCluster: slurm is not null));
+        if (!quiet) _streams.Say(SweepText.Ending(sweep, folder, others, onCluster: runner.Slurm is not null));
         return _interruption.Token.IsCancellationRequested && sweep.Batch.Missing.Count > 0
             ? ExitStatus.OfSignal(_interruption.Signal)
             : sweep.Batch.Progress.Failed > 0 ? ExitStatus.Violation : ExitStatus.Success;
-    }
-
-    private void RunLocally(Batch batch, int jobs, Action<BatchProgress>? progress) => new LocalRunner
-    {
-        Jobs = jobs,
-        WorkerCommand = WorkerCommand.Line,
-        Progress = progress,
-        Cancellation = _interruption.Token,
-    }.Run(batch);
-
-    private void RunOnCluster(Batch batch, List<string> options, ParseResult arguments, BatchProgressLine line)
-    {
-        var cluster = new Cluster(Environment.GetEnvironmentVariable("PATH") ?? "");
-        List<SlurmTask> tasks = new SlurmRunner(cluster, WorkerCommand.Line, Say)
-        {
-            Options = options,
-            Jobs = arguments.GetValue(_jobs) is null ? null : (int)_jobs.Read(arguments),
-            Cancellation = _interruption.Token,
-        }.Submit(batch);
-        if (_slurm.Detaches(arguments)) return;
-        new SlurmWatch(cluster, batch, tasks, Say, TimeProvider.System)
-            .Wait(arguments.GetValue(_quiet) ? null : line.Update, _interruption.Token);
-
-        void Say(string notice)
-        {
-            line.Erase();
-            _streams.Say(notice);
-        }
     }
 }

@@ -1,5 +1,7 @@
 using Cohsim.Engine;
 using Cohsim.Guest.Execution;
+using Cohsim.Guest.Linux;
+using Cohsim.Guest.Linux.Memory;
 using Cohsim.Machines.Caches;
 using Cohsim.Machines.Coherence;
 using Cohsim.Machines.Cores;
@@ -57,6 +59,8 @@ internal sealed class StressCore : CacheDriver
             Choose();
         }
 
+        // The lines take turns at being shared, private and for synchronization.
+        _access.IsIdeal = System.Ideal?.Covers(_access.Operation, MemoryUse.Shared + (_lineIndex % 3), PageRights.Write) ?? false;
         Offered offered = Stores is null || _access.Operation == Fetch ? Offered.Passes
             : _access.Operation == Fence ? Stores.OfferFence(_ordering)
             : Stores.Offer(_access, _ordering);

@@ -1,7 +1,10 @@
+using System.Text.Json.Nodes;
 using Cohsim.Engine;
 using Cohsim.Guest;
 using Cohsim.Guest.Execution;
 using Cohsim.Machines;
+using Cohsim.Tests.Cli;
+using Cohsim.Tests.Configuration;
 using Cohsim.Tests.Programs;
 using Cohsim.Tests.Support;
 
@@ -61,6 +64,19 @@ public sealed class IdealisationTests
         RunResult result = Guests.Run(program, $"cores=2 ideal.{ideal}=true").Result;
         Assert.Empty(result.Notices);
         Assert.Equal(misses, result.Stats.Count("l1d.readMisses"));
+    }
+
+    [Theory]
+    [InlineData("sc")]
+    [InlineData("weak")]
+    public void Stress_mixes_ideal_accesses_with_timed_ones(string consistency)
+    {
+        using Folder folder = new();
+        Invocation run = Invocation.Of("stress", "-m", "link-based-directories", "-s", $"consistency={consistency}",
+            "--operations", "20000", "--json", folder["s.json"]);
+        Assert.True(run.Status == 0, run.Error);
+        JsonNode stats = JsonNode.Parse(File.ReadAllText(folder["s.json"]))!["stats"]!;
+        Assert.All([stats["ideal"]!["misses"], stats["l1d"]!["readMisses"]], count => Assert.InRange((int)count!, 500, 20_000));
     }
 
     [Fact]

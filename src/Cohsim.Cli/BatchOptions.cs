@@ -5,9 +5,10 @@ using Cohsim.Machines;
 
 namespace Cohsim.Cli;
 
-/// <summary>The options by which a command sends its runs to a cluster.</summary>
-internal sealed class SlurmOptions
+/// <summary>The options that say where a command's runs are made: on this host, or on a cluster.</summary>
+internal sealed class BatchOptions
 {
+    private readonly NumberOption _jobs = new("--jobs", Environment.ProcessorCount, 4096, "How many runs at once");
     private readonly Option<bool> _slurm = new("--slurm") { Description = "Submit the runs as job arrays, and wait for them" };
 
     private readonly Option<bool> _detach = new("--detach")
@@ -23,22 +24,23 @@ internal sealed class SlurmOptions
         new("--memory", "--mem") { HelpName = "SIZE", Description = "With --slurm: the memory for each run, such as 4GB" },
     ];
 
-    public SlurmOptions(Command command)
+    public BatchOptions(Command command)
     {
-        foreach (Option option in (Option[])[_slurm, _detach, .. _requests]) command.Options.Add(option);
+        foreach (Option option in (Option[])[_jobs, _slurm, _detach, .. _requests]) command.Options.Add(option);
     }
-
-    public bool Detaches(ParseResult arguments) => arguments.GetValue(_detach);
 
     /// <param name="arguments">The command line.</param>
     /// <param name="otherwise">Finds a value, such as that of <c>time</c>, that the command line does not give.</param>
-    /// <returns>The options for <c>sbatch</c>; null if the runs are to be local.</returns>
-    public List<string>? Read(ParseResult arguments, Func<string, Assignment?> otherwise)
+    public BatchRunner Read(ParseResult arguments, Func<string, Assignment?> otherwise)
     {
+        int? jobs = arguments.GetValue(_jobs) is null ? null : (int)_jobs.Read(arguments);
+        bool detaches = arguments.GetValue(_detach);
         List<string> options = SlurmRequest.Options(key =>
             arguments.GetValue<string>("--" + key) is { } value ? new(key, value, "--" + key) : otherwise(key));
-        if (arguments.GetValue(_slurm)) return options;
-        Option? idle = Detaches(arguments) ? _detach : Array.Find(_requests, option => arguments.GetValue(option) is not null);
-        return idle is null ? null : throw new InputException($"{idle.Name} is for runs on a cluster; add --slurm");
+        if (arguments.GetValue(_slurm)) return new(jobs, options, detaches);
+        Option? idle = detaches ? _detach : Array.Find(_requests, option => arguments.GetValue(option) is not null);
+        return idle is null
+            ? new(jobs, Slurm: null, Detaches: false)
+            : throw new InputException($"{idle.Name} is for runs on a cluster; add --slurm");
     }
 }
