@@ -1,5 +1,6 @@
 using Cohsim.Engine;
 using Cohsim.Experiments.Runs;
+using Cohsim.Machines;
 
 namespace Cohsim.Experiments.Sweeps;
 
@@ -15,9 +16,17 @@ internal sealed class Sweep
     /// <exception cref="InputException">The file, something that it names, or the folder is wrong.</exception>
     public Sweep(SweepFile file, Overrides overrides, string folder, int threads, bool retryFailed, Action<string> notice)
     {
-        _shelf = new TableShelf(ResultStore.At(folder), file.Path);
+        var store = ResultStore.At(folder);
+        _shelf = new TableShelf(store, file.Path);
         _shelf.RefuseOthersFiles();
         Grid = new Grid(file, overrides, notice);
+        foreach (Assignment input in file.All("inputs"))
+        {
+            string real = HostPath.Resolve(Grid.Points[0].Job.Locate(input.Value)) + Path.DirectorySeparatorChar;
+            if ((store.Folder + Path.DirectorySeparatorChar).StartsWith(real, StringComparison.Ordinal))
+                throw input.Refuse($"the input {Spelling.Quote(input.Value)} holds the results, so every run would change it");
+        }
+
         Batch = Batch.Prepare([.. Grid.Points.Select(point => point.Job)], folder, threads, retryFailed);
         _statistics = StatisticColumns.Of(Grid, file.All("stats"));
         foreach (string text in Batch.Notices.Take(MostNotices)) notice(text);

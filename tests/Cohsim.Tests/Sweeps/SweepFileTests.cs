@@ -137,6 +137,7 @@ public sealed class SweepFileTests : IDisposable
     [InlineData("[[mix]]\nprograms = ['./count']\nsplit = [17]", "takes 17 cores, and the machine has 16")]
     [InlineData("[[mix]]\nprogram = ['./count']", "s.toml:2: unknown key of [[mix]] 'program'; did you mean 'programs'?")]
     [InlineData(Count + "inputs = ['gone']", "s.toml:2: cannot read the input")]
+    [InlineData(Count + "inputs = ['.']", "s.toml:2: the input '.' holds the results")]
     [InlineData(Count + "env = ['A']", "s.toml:2: env 'A': write KEY=VALUE")]
     [InlineData(Count + "stats = ['time.bussy']", "s.toml:2: unknown statistic 'time.bussy'; did you mean 'time.busy'?")]
     public void A_mistake_is_named_with_its_line_before_anything_is_written(string text, string message)

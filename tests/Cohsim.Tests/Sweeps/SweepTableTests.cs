@@ -2,6 +2,8 @@ using Cohsim.Engine;
 using Cohsim.Experiments.Runs;
 using Cohsim.Experiments.Sweeps;
 using Cohsim.Tests.Cli;
+using Cohsim.Tests.Configuration;
+using Cohsim.Tests.Plugins;
 
 namespace Cohsim.Tests.Sweeps;
 
@@ -98,6 +100,43 @@ public sealed class SweepTableTests : IDisposable
 
         Assert.Equal("failed", row["status"]);
         Assert.StartsWith("t.txt:50001:", row["reason"]);
+    }
+
+    [Fact]
+    public void A_plugins_protocol_and_settings_reach_the_workers_and_its_bytes_are_in_the_key()
+    {
+        const string Text = Copy + "plugins = ['mine.dll']\nset = { cores = 1, protocol = mine }\nvary.mine.exclusive = [0, 1]";
+        TinyAssembly.Write(_folder["mine.dll"], typeof(Borrowed));
+        Batch batch = _folder.Load(Text).Batch;
+        foreach (KeyedJob job in batch.Missing) new Worker().Obey(Worker.Order(batch.Store, job), default);
+
+        Assert.Equal(
+            [false, true],
+            _folder.Load(Text).Batch.Results.Select(one => one.Read()?.Find("settings.mine.exclusive")?.GetBoolean()));
+        TinyAssembly.Write(_folder["mine.dll"], typeof(Borrowed), new Version(2, 0));
+        Assert.Equal(2, _folder.Load(Text).Batch.Missing.Count);
+    }
+
+    [Fact]
+    public void A_program_gets_its_standard_input_and_its_directories()
+    {
+        using Folder data = new();
+        data.Write("far", "z");
+        File.WriteAllBytes(_folder["prompt"], TinyPrograms.Prompt);
+        List<Dictionary<string, string>> rows = _folder.Run($"""
+            programs = ["./prompt", "./copy {data["far"]} {data["far"]}"]
+            stdin = "in"
+            dirs = ['{data.Root}']
+            stats = ["network.kinds[GetS].messages"]
+            set.cores = 1
+            """);
+
+        // The first exits with the number of bytes that it read.
+        Assert.Equal("the program exited with status 1", rows[0]["reason"]);
+        string copied = Path.GetDirectoryName(_folder["out/" + rows[1]["json"]])!;
+        Assert.Equal("zz", File.ReadAllText(Directory.GetFiles(copied, "far", SearchOption.AllDirectories).Single()));
+        Assert.Equal("z", File.ReadAllText(data["far"]));
+        Assert.True(int.Parse(rows[1]["network.kinds[GetS].messages"]) > 0);
     }
 
     [Fact]
