@@ -31,13 +31,15 @@ compare:
 	    { echo "bin/$$name is not what its source builds; run 'make -B' with the toolchain named in NOTICE"; exit 1; }; \
 	done
 
-# Each checks its own answer, and must print the same at every thread count, whether it sleeps or spins.
+# Each checks its own answer, and must print the same at every thread count, whether it sleeps or spins. A thousand threads
+# are slow to start, so only the first run of each workload has them.
 run:
-	@grep -v '^#' small-runs.txt | while read -r command; do \
-	    alone=$$($(QEMU) bin/$$command -p 1) || { echo "$$command: $$alone"; exit 1; }; \
-	    for team in "-p 3" "-p 16" "-p 7 --sync spin" "-p 1024"; do \
-	        together=$$($(QEMU) bin/$$command $$team) && [ "$$together" = "$$alone" ] || \
-	        { echo "$$command $$team printed '$$together' and not '$$alone'"; exit 1; }; \
+	@grep -v '^#' small-runs.txt | while read -r name options; do \
+	    alone=$$($(QEMU) bin/$$name $$options -p 1) || { echo "$$name $$options: $$alone"; exit 1; }; \
+	    [ $$name = "$$previous" ] && many=64 || many=1024; previous=$$name; \
+	    for team in "-p 3" "-p 16" "-p 7 --sync spin" "-p $$many"; do \
+	        together=$$($(QEMU) bin/$$name $$options $$team) && [ "$$together" = "$$alone" ] || \
+	        { echo "$$name $$options $$team printed '$$together' and not '$$alone'"; exit 1; }; \
 	    done; \
 	    echo "$$alone"; \
 	done

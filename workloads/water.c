@@ -26,10 +26,10 @@ typedef double places[SITES][AXES];
 typedef int64_t forces[SITES][AXES];
 
 struct molecule {
-    /* Derivative n of the position, times the step to the n, over n factorial. */
-    places motion[ORDERS];
     /* The predicted position, brought into the box. */
     places at;
+    /* Derivative n of the position, times the step to the n, over n factorial. */
+    places motion[ORDERS];
     forces force;
 };
 
@@ -296,6 +296,6 @@ int main(int argc, char **argv) {
     if (net_force[0] || net_force[1] || net_force[2]) wrong("the forces do not add up to zero");
     double start = (energies[0].potential + energies[0].kinetic) / FIXED_ONE;
     double end = (energies[steps].potential + energies[steps].kinetic) / FIXED_ONE;
-    if (!(fabs(end - start) <= 0.01 * energies[steps].kinetic / FIXED_ONE)) wrong("the energy went from %g to %g", start, end);
+    if (!(fabs(end - start) <= 1e-4 * energies[steps].kinetic / FIXED_ONE)) wrong("the energy went from %g to %g", start, end);
     printf("water: %ld molecules, %ld steps, energy %.3f conserved, checksum %016lx\n", molecule_count, steps, end, checksum);
 }

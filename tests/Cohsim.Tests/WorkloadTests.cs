@@ -37,6 +37,10 @@ public class WorkloadTests
 [Trait("Needs", "Tools")]
 public sealed class WorkloadUnderQemuTests : IDisposable
 {
+    /// <summary>A thread for each core, and then spinning threads that must take turns.</summary>
+    private static readonly (string Machine, string Team)[] Teams =
+        [("cores=1", ""), ("cores=16", ""), ("cores=64", ""), ("cores=2 consistency=release", " --sync spin --threads 5")];
+
     private readonly string _binary = Path.GetTempFileName();
 
     public void Dispose() => File.Delete(_binary);
@@ -62,11 +66,39 @@ public sealed class WorkloadUnderQemuTests : IDisposable
     [InlineData("radix --keys 12x", "--keys cannot be '12x'")]
     [InlineData("radix 16", "'16' is not an option")]
     [InlineData("radix --size 4", "usage: radix")]
+    [InlineData("lu --sync poll", "lu: --sync cannot be 'poll'; give sleep or spin")]
+    [InlineData("barriers -k 1", "give central, tree, dissemination, tournament or pthread")]
+    [InlineData("barriers --radix 8", "--radix is only for --kind tree")]
+    [InlineData("ocean -n 128", "--points cannot be '128'; give two more than a power of two")]
     public void A_bad_option_gets_status_64_and_its_cause(string command, string cause)
     {
         ToolResult result = Run(command);
         Assert.Equal(64, result.Status);
         Assert.Contains(cause, result.Errors);
+    }
+
+    [ToolFact]
+    public void The_list_and_the_help_call_each_a_stand_in()
+    {
+        foreach (Workload workload in Workloads.All)
+        {
+            Assert.StartsWith("Stand-in for ", workload.Summary, StringComparison.Ordinal);
+            Assert.Contains("a stand-in for ", Encoding.ASCII.GetString(Run($"{workload.Name} --help").Output));
+        }
+    }
+
+    [ToolTheory]
+    [MemberData(nameof(WorkloadRunTests.SmallRuns), MemberType = typeof(WorkloadRunTests))]
+    public void A_checked_run_prints_what_QEMU_does_at_1_16_and_64_cores(string command)
+    {
+        ToolResult expected = Run($"{command} --threads 2");
+        Assert.Equal(0, expected.Status);
+        foreach ((string machine, string team) in Teams)
+        {
+            GuestRun run = Guests.Run(Guests.Workload(command + team), $"{machine} run.check=true");
+            Assert.Equal(
+                (null, 0, Encoding.ASCII.GetString(expected.Output)), (run.Result.Problem, run.Result.ExitStatus, run.Output));
+        }
     }
 
     private ToolResult Run(string command)

@@ -63,6 +63,14 @@ static inline uint64_t draw(uint64_t item, uint64_t which) { return scramble((it
 /* Likewise, evenly between -1 and 1. */
 static inline double draw_signed(uint64_t item, uint64_t which) { return (int64_t)draw(item, which) * 0x1p-63; }
 
+/* Work in registers, of four instructions a lap. An empty loop would count as a spin. */
+static inline void churn(long laps) {
+    for (uint64_t bits = 1; laps > 0; laps--) {
+        bits *= 3;
+        __asm__ volatile("" : "+r"(bits));
+    }
+}
+
 /* For checksums: adding these up over all items gives the same in any order. */
 static inline uint64_t fingerprint(uint64_t item, double value) {
     uint64_t bits;
