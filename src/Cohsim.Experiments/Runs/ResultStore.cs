@@ -154,7 +154,7 @@ internal sealed class ResultStore
     }
 
     private static InputException Refusal(string folder, string reason) =>
-        new($"cannot keep results in '{folder}': {reason}; give another folder");
+        new($"cannot keep results in '{folder}': {reason}; give another folder with --out");
 
     private string HomeOf(KeyedJob job) => Path.Join(Folder, "runs", job.Key);
 

@@ -39,6 +39,27 @@ public sealed partial class ReproduceTests : IDisposable
         Assert.Equal([2, 3], judgement.Figures.Select(figure => figure.Value));
     }
 
+    [Theory]
+    [InlineData("network.latency=50")]
+    [InlineData("network.latency=200")]
+    public void Hops_do_not_depend_on_the_speed_of_the_network(string change) =>
+        Assert.Equal([2, 4, 4, 4], Judge(Only(["LB1", "LB2"], change)).SelectMany(one => one.Figures).Select(one => one.Value));
+
+    [Fact]
+    public void A_claim_keeps_the_consistency_model_that_it_is_about()
+    {
+        IReadOnlyList<Job> jobs = Only(["LB8"], "consistency=release").Jobs;
+        Assert.Equal(["sc", "weak"], jobs.Select(job => job.Settings.Text(job.Settings.Find("consistency")!)).Order());
+    }
+
+    [Fact]
+    public void A_folder_that_cannot_be_made_is_refused_with_the_option_that_changes_it()
+    {
+        Invocation run = Invocation.Of("reproduce", FirstPaper, "--out", Path.Join(_folder.Write("file", ""), "runs"));
+        Assert.Equal(64, run.Status);
+        Assert.Contains("give another folder with --out", run.Error, StringComparison.Ordinal);
+    }
+
     [Fact]
     public void A_failed_run_leaves_its_claim_not_run_with_the_reason()
     {

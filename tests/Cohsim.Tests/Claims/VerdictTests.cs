@@ -72,5 +72,6 @@ public sealed class VerdictTests
         Assert.Equal(("fft -n 4", "l1d.size=1KB cores=4 l2.size=2KB"), (quick.Program, string.Join(' ', quick.Changes)));
     }
 
-    private static Judgement Judge(string rest) => Judgement.Of(Papers.Parse("p", Head + ClaimHead + rest).Claims[0], (_, _) => 7);
+    private static Judgement Judge(string rest) =>
+        Judgement.Of(Papers.Parse("p", Head + ClaimHead + rest).Claims[0], (_, _) => 7);
 }
