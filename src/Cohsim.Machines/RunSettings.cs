@@ -27,7 +27,9 @@ internal sealed class RunSettings(MachineSettings machine)
         "Stop the run, as a failure, when the guest's touched pages and temporary files exceed this.");
 
     public static IReadOnlyList<Setting> All =>
-        [QuantumSetting, TimeSliceSetting, LockstepSetting, CheckSetting, SharingProbe.Enabled, MaxCyclesSetting, MaxMemorySetting];
+    [
+        QuantumSetting, TimeSliceSetting, LockstepSetting, CheckSetting, SharingProbe.Enabled, MaxCyclesSetting, MaxMemorySetting,
+    ];
 
     public int QuantumCycles { get; } = machine.Cycles(QuantumSetting);
 

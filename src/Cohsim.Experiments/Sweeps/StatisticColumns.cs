@@ -24,15 +24,36 @@ internal static partial class StatisticColumns
     public static List<string> Of(Grid grid, IReadOnlyList<Assignment> asked)
     {
         List<string> known = [];
-        foreach (Point point in grid.Points.Where((_, i) => i % grid.Repeats == 0))
+        List<Assignment> unseen = [.. asked];
+        foreach (Point point in grid.Points.Where((_, i) => i % grid.Repeats == 0).TakeWhile(_ => unseen.Count > 0))
         {
-            if (asked.All(one => Spelt(one, known) is not null)) break;
-            known = [.. known.Union(point.Job.SampleStatistics().Leaves("", numbered: false).SelectMany(found =>
-                found.Leaf is StatNode.Distribution ? OfHistogram.Select(part => $"{found.Path}.{part}") : [found.Path]))];
+            StatGroup sample = point.Job.SampleStatistics();
+            List<string> own = [.. sample.Leaves("", numbered: false).SelectMany(found =>
+                found.Leaf is StatNode.Distribution ? OfHistogram.Select(part => $"{found.Path}.{part}") : [found.Path])];
+            known = [.. known.Union(own)];
+            unseen.RemoveAll(one => Spelt(one, own) is { } path && HasItems(sample, path));
         }
 
-        return [.. Main.Union(asked.Select(one => Spelt(one, known)
-            ?? throw one.Refuse(Spelling.Unknown("statistic", PathOf(one), known) + " See 'cohsim list statistics'")))];
+        if (unseen is [var wrong, ..])
+        {
+            throw wrong.Refuse(Spelt(wrong, known) is { } path
+                ? $"no run has the item that {Spelling.Quote(path)} names; give its number, from 0, or its name in a result"
+                : Spelling.Unknown("statistic", PathOf(wrong), known) + " See 'cohsim list statistics'");
+        }
+
+        return [.. Main.Union(asked.Select(one => Spelt(one, known)!))];
+    }
+
+    /// <summary>Whether each number or name in brackets is that of an item.</summary>
+    private static bool HasItems(StatGroup stats, string path)
+    {
+        if (Item.Match(path) is not { Success: true } bracket) return true;
+        string which = bracket.Value[1..^1];
+        IReadOnlyList<StatGroup> items = stats.Items(path[..bracket.Index]);
+        StatGroup? item = int.TryParse(which, out int index)
+            ? items.ElementAtOrDefault(index)
+            : items.FirstOrDefault(one => which.Equals(one.Label, StringComparison.OrdinalIgnoreCase));
+        return item is not null && HasItems(item, path[(bracket.Index + bracket.Length + 1)..]);
     }
 
     private static string PathOf(Assignment asked) =>

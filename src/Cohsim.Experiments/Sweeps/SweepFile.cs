@@ -172,6 +172,8 @@ internal sealed class SweepFile
             case ("name", null): into.Name = Once(into.Name); break;
             case ("machine", null): into.Machine = Once(into.Machine); break;
             case ("set" or "settings", { } inner): into.Settings.Add(entry.One(ListAdvice) with { Key = inner }); break;
+            case ("set" or "settings", null):
+                throw entry.Refuse($"{Spelling.Quote(key)} is a table; write {key} = {{ cores = 4 }}, or each setting on a line");
             default: into.Settings.Add(entry.One(Misplaced(key) ?? ListAdvice) with { Key = key }); break;
         }
 

@@ -89,9 +89,10 @@ internal sealed class Fabric : IPacketSink
     public void Send(int message, long departure)
     {
         ref Envelope envelope = ref Pool[message];
+        byte kind = envelope.Body.Kind;
         if (envelope.IsIdeal)
-            Arrives(message, envelope.To.Tile, Ideal!.ArrivalOf(in envelope, ClassOf(envelope.Body.Kind), Intervenes(in envelope)));
-        else if (Bus is not null && envelope.Body.Kind >= (byte)OwnKind.MemoryRead)
+            Arrives(message, envelope.To.Tile, Ideal!.ArrivalOf(in envelope, ClassOf(kind), Intervenes(in envelope)));
+        else if (Bus is not null && kind >= (byte)OwnKind.MemoryRead)
             _events.Schedule(departure, envelope.To.Number, envelope.From.Number, message);
         else _network.Send(PacketOf(message, in envelope, receivers: 1), envelope.To.Tile, _events.Now, departure);
     }

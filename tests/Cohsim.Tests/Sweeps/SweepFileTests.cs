@@ -140,6 +140,11 @@ public sealed class SweepFileTests : IDisposable
     [InlineData(Count + "inputs = ['.']", "s.toml:2: the input '.' holds the results")]
     [InlineData(Count + "env = ['A']", "s.toml:2: env 'A': write KEY=VALUE")]
     [InlineData(Count + "stats = ['time.bussy']", "s.toml:2: unknown statistic 'time.bussy'; did you mean 'time.busy'?")]
+    [InlineData(Count + "stats = ['cores[16].ipc']", "s.toml:2: no run has the item that 'cores[16].ipc' names")]
+    [InlineData(Count + "stats = ['cores[-1].ipc']", "s.toml:2: no run has the item")]
+    [InlineData(Count + "stats = ['network.kinds[Getz].bytes']", "s.toml:2: no run has the item")]
+    [InlineData(Count + "[[case]]\nname = 'a'\nset = 'cores=4'", "s.toml:4: 'set' is a table; write set = { cores = 4 }")]
+    [InlineData(Count + "[[case]]\nname = 'a'\nsettings = ['cores=4']", "s.toml:4: 'settings' is a table")]
     public void A_mistake_is_named_with_its_line_before_anything_is_written(string text, string message)
     {
         Invocation run = Invocation.Of("sweep", _folder.Write("s.toml", text), "--out", _folder["out"]);
