@@ -46,9 +46,10 @@ internal sealed class ReplaySummary(RunResult result, bool colour) : SummaryText
     {
         (string Heading, string Path)[] columns = [.. DataColumns, .. Stats.Count("l1i.reads") > 0 ? CodeColumns : []];
         List<(string[] Cells, string File)> rows = [(["core", .. columns.Select(column => column.Heading)], "")];
+        bool isOneFolder = files.DistinctBy(file => Path.GetDirectoryName(file.Name)).Count() == 1;
         foreach ((int core, StatGroup stats) in Stats.Items("cores").Index())
         {
-            string file = files.Count > 1 && core < files.Count ? Spelling.Printable(Path.GetFileName(files[core].Name)) : "";
+            string file = files.Count > 1 && core < files.Count ? Spelling.Printable(Shown(files[core].Name)) : "";
             if (stats.Count("accesses") > 0 || file != "") rows.Add((Cells($"{core}", stats), file));
         }
 
@@ -62,6 +63,8 @@ internal sealed class ReplaySummary(RunResult result, bool colour) : SummaryText
             Text.Append(cells[0] == "core" ? Paint(line, "2") : cells[0] == "all" ? Paint(line, "1") : line)
                 .Append(file == "" ? "\n" : $"  {Paint(file, "2")}\n");
         }
+
+        string Shown(string path) => isOneFolder ? Path.GetFileName(path) : path;
 
         string[] Cells(string name, StatGroup stats) =>
         [

@@ -38,7 +38,7 @@ internal record struct BufferedStore(ulong Address, int Size, ulong Value)
     /// <inheritdoc cref="Caches.Access.IsIdeal"/>
     public bool IsIdeal { get; init; }
 
-    public readonly bool Overlaps(ulong address, int size) => address < Address + (ulong)Size && Address < address + (ulong)size;
+    public readonly bool Overlaps(ulong address, int size) => address - Address < (ulong)Size || Address - address < (ulong)size;
 }
 
 /// <summary>
@@ -89,7 +89,7 @@ internal readonly struct MemoryModel(Consistency consistency, int lineShift)
 
         // A load is forwarded only from one store that has all its bytes.
         return NewestOverlapping(stores, address, size) is var index and >= 0
-            && (address < stores[index].Address || address + (ulong)size > stores[index].Address + (ulong)stores[index].Size);
+            && (address < stores[index].Address || address - stores[index].Address + (ulong)size > (ulong)stores[index].Size);
     }
 
     /// <summary>Notes a fence, or a store about to be added, that does not have to wait.</summary>

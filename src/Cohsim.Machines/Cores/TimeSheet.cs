@@ -40,6 +40,13 @@ internal sealed class TimeSheet
         (_current, Since) = (activity, cycle);
     }
 
+    /// <summary>An idle core has been busy for a moment, and is idle again.</summary>
+    public void AddBusyMoment(long cycles)
+    {
+        _cycles[(int)Activity.Busy] += cycles;
+        _cycles[(int)Activity.Idle] -= cycles;
+    }
+
     public void Report(StatGroup stats, long cycle)
     {
         for (int activity = 0; activity < _cycles.Length; activity++)

@@ -78,7 +78,7 @@ internal sealed class LoadChecker(MemorySystem system)
         for (int core = _firstReader.GetValueOrDefault(LineOf(access), -1); core >= 0; core = _nextReader[core])
         {
             Access load = _loads[core];
-            if (load.Address < access.Address + (ulong)access.Size && access.Address < load.Address + (ulong)load.Size)
+            if (load.Address - access.Address < (ulong)access.Size || access.Address - load.Address < (ulong)load.Size)
                 _replaced[core].AddRange(Truth.Read(load.Address, load.Size));
         }
 

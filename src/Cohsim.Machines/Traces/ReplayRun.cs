@@ -98,13 +98,12 @@ internal sealed class ReplayRun : IDisposable
         return new(result, _traces.Files);
     }
 
-    /// <summary>Runs events until none is left, and so until every access that has begun has ended.</summary>
+    /// <summary>Runs events until none is left.</summary>
     public void RunUntilQuiet()
     {
         long end = System.Clock.TimeOf(LastCycle);
         while (CacheDriver.RunEvents(System, _cores, EventsBetweenPolls, end) == EventsBetweenPolls) Poll();
         if (System.Events.Now >= end) throw OutOfTime();
-        if (System.Deadlock() is { } deadlock) throw deadlock;
     }
 
     /// <summary>Shows progress, and ends the replay if that is asked for.</summary>
@@ -132,13 +131,14 @@ internal sealed class ReplayRun : IDisposable
             foreach ((int core, TraceReader reader) in _traces.Readers.Index())
                 new TraceWindow(reader, reader.NamesCores ? cores : [cores[core]], _request.LookAhead, Poll).Fill();
             RunUntilQuiet();
+            if (System.Deadlock() is { } deadlock) throw deadlock;
             foreach (TimedCore core in cores) core.Rest();
             if (Present >= LastCycle) throw OutOfTime();
         }
 
         if (Accesses > 0) return;
         string which = _traces.Readers is [var only] ? $"{only.Name} holds" : "the traces hold";
-        throw new InputException($"{which} no access; check what wrote the trace (lackey needs --trace-mem=yes)");
+        throw new InputException($"{which} no access; check what wrote the trace");
     }
 
     private void Notice(string text)

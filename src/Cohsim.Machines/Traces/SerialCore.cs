@@ -1,5 +1,5 @@
+using System.Runtime.CompilerServices;
 using Cohsim.Machines.Coherence;
-using Cohsim.Machines.Cores;
 
 namespace Cohsim.Machines.Traces;
 
@@ -9,11 +9,12 @@ internal sealed class SerialCore(ReplayRun run, CacheController cache, Explanati
 {
     /// <summary>Performs a record on a quiet machine, and lets all of its messages arrive.</summary>
     /// <returns>The cycle in which the machine is quiet again.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long Perform(in TraceRecord record, long cycle)
     {
-        Spend(Activity.Busy, Cycle = cycle);
+        Cycle = cycle;
         if (!TryAlone(in record)) return PerformByLines(in record);
-        Rest();
+        RestAfter(cycle);
 
         // Replacement tells uses apart by their cycles, so even a fetch that hits has one of its own.
         return Math.Max(Cycle, record.IsAccess ? cycle + 1 : cycle);
@@ -23,6 +24,7 @@ internal sealed class SerialCore(ReplayRun run, CacheController cache, Explanati
 
     protected override void LineEnded() => Rest();
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private long PerformByLines(in TraceRecord record)
     {
         Begin(in record);
@@ -32,6 +34,7 @@ internal sealed class SerialCore(ReplayRun run, CacheController cache, Explanati
             explanation?.Begin(in record, Cache.Self.Tile);
             TakeTurnIn(start);
             Run.RunUntilQuiet();
+            if (Cache.OldestOpen is not null) throw System.Deadlock()!;
             explanation?.End(Access);
             long quiet = Math.Max(Math.Max(Cycle, Now), start + 1);
             if (!IsBusy) return quiet;

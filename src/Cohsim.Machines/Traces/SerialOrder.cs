@@ -18,24 +18,31 @@ internal sealed class SerialOrder(ReplayRun run, SerialCore[] cores)
         }
     }
 
-    /// <summary>Performs a file's records up to and including one access, or all if it is the only file left.</summary>
+    /// <summary>Performs a file's records up to and including one access, or its whole block if no other file is left.</summary>
     /// <returns>False at the end of the file.</returns>
     private bool TakeTurn(Cursor file, bool isAlone)
     {
-        while (true)
+        while (file.Next < file.Count || Refill(file))
         {
-            if (file.Next == file.Count)
+            TraceRecord[] records = file.Records;
+            int first = file.Next, end = file.Next = isAlone ? file.Count : first + 1;
+            for (int at = first; at < end; at++)
             {
-                run.Poll();
-                (file.Next, file.Count) = (0, file.Reader.Read(file.Records));
-                if (file.Count == 0) return false;
+                Cycle = cores[file.FirstCore + records[at].Core].Perform(in records[at], Cycle);
+                if (Cycle >= run.LastCycle) throw run.OutOfTime();
             }
 
-            ref readonly TraceRecord record = ref file.Records[file.Next++];
-            Cycle = cores[file.FirstCore + record.Core].Perform(in record, Cycle);
-            if (Cycle >= run.LastCycle) throw run.OutOfTime();
-            if (record.IsAccess && !isAlone) return true;
+            if (isAlone || records[first].IsAccess) return true;
         }
+
+        return false;
+    }
+
+    private bool Refill(Cursor file)
+    {
+        run.Poll();
+        (file.Next, file.Count) = (0, file.Reader.Read(file.Records));
+        return file.Count > 0;
     }
 
     private sealed class Cursor(TraceReader reader, int firstCore)

@@ -21,7 +21,7 @@ internal sealed record Step(
 /// </summary>
 internal sealed class StepTable(Action<string> write, string absentState, bool hasHome)
 {
-    private const int PageSteps = 500, MostCoreColumns = 16, StoryWidth = 60, WidestColumn = 40;
+    private const int PageSteps = 500, MostCoreColumns = 16, StoryWidth = 56, WidestColumn = 40;
     private const string Gap = "  ";
 
     private readonly List<Step> _page = [];

@@ -111,6 +111,14 @@ internal abstract class TraceCore : CacheDriver
 
     protected void Spend(Activity activity, long cycle) => _time.Begin(activity, Math.Min(cycle, LastCycle));
 
+    /// <summary>As <see cref="Rest"/>, for a core that was idle until a cycle and has not stalled since.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected void RestAfter(long start)
+    {
+        if (_inInstruction) (Cycle, _inInstruction) = (Cycle + 1, false);
+        _time.AddBusyMoment(Math.Min(Cycle, LastCycle) - start);
+    }
+
     /// <summary>Moves <see cref="Cycle"/> to when a record begins.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected void Approach(in TraceRecord record)
@@ -144,8 +152,11 @@ internal abstract class TraceCore : CacheDriver
         }
 
         if (Stores is { IsEmpty: false } || !Cache.TryHitUnseen(line, kind != RecordKind.Read, Cycle)) return false;
-        _reads += kind == RecordKind.Read ? 1 : 0;
-        _writes += kind == RecordKind.Read ? 0 : 1;
+
+        // Which of the two comes next is hard to foresee, so there is no branch on it.
+        int writes = ((int)kind + 1) >> 1;
+        _reads += 1 - writes;
+        _writes += writes;
         (Cycle, _inInstruction) = (Cycle + _hitCycles, false);
         return true;
     }

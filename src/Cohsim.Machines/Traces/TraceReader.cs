@@ -57,6 +57,9 @@ internal sealed class TraceReader : IDisposable
         int count = 0;
         while (count < BlockRecords)
         {
+            Stretch usual = parser.ParseUsual(_text.Ahead, block.AsSpan(count), _cores);
+            _text.Pass(usual.Bytes, usual.Lines);
+            if ((count += usual.Records) >= BlockRecords) break;
             if (!_text.TryRead(out Span<byte> line)) return End(count);
             int made = parser.Parse(line, block.AsSpan(count));
             if (made == LineParser.Bad) made = Reconsider(line, block.AsSpan(count));

@@ -1,5 +1,7 @@
 using System.Text;
 using Cohsim.Engine;
+using Cohsim.Machines.Probes;
+using Cohsim.Machines.Traces;
 using static Cohsim.Tests.Traces.Replays;
 
 namespace Cohsim.Tests.Traces;
@@ -91,6 +93,7 @@ public sealed class FormatTests
     [InlineData(",core,op,addr,,\n0,1,r,10,,\n,core,op,addr,,\n0,2,w,20\n", "csv: 1 Read 10; 2 Write 20")]
     [InlineData("addr   op  thread\n  10   r   1\n", "csv: 1 Read 10")]
     [InlineData("# address,op,core\n10,r,1\n", "csv: 1 Read 10")]
+    [InlineData("core,op,address,size,delay\n1E+00,r,10,1.60E+01,1e+05\n", "csv: 1 Compute 186a0; 1 Read 10+16")]
     [InlineData("op,address,size\nr,10,16\n", "csv: 0 Read 10+16")]
     public void Other_spellings_are_read(string text, string records) => Assert.Equal(records, Read(text));
 
@@ -120,6 +123,10 @@ public sealed class FormatTests
     [InlineData("t", "core,op,address\n0,r,1,000\n", "t:2: '0,r,1,000': the line has more")]
     [InlineData("t", "core,op,address,size\n0,r,\"1,8\"\n", "t:2: '0,r,\"1,8\"': the address")]
     [InlineData("t", "core,op,address,note\n0,r,1,\"open\n0,r,2,\n", "t:3: the file ends within a quoted cell")]
+    [InlineData("t", "core,op,size\n0,r,8\n", "t:1: 'core,op,size': no column is named 'address'")]
+    [InlineData("t", "op;address;delay\nr;10;1.000\n", "t:2: 'r;10;1.000': the delay")]
+    [InlineData("t", "op;address;delay\nr;10;1.5\n", "t:2: 'r;10;1.5': the delay")]
+    [InlineData("t", "==7== Lackey\n", "t holds Valgrind's messages and no access")]
     [InlineData("t", "kern,op,address\n1,r,10\n", "t:1: 'kern,op,address': no column is named 'core'")]
     [InlineData("t", "core,op,addr,address\n", "t:1: 'core,op,addr,address': two columns")]
     [InlineData("t", "0,r,10\nop,core,address\n", "t:2: ")]
@@ -155,6 +162,7 @@ public sealed class FormatTests
     [InlineData("t", "0,r,1E+10\n0,r,10\n")]
     [InlineData("t", "core,op,address\n0,r,1.23E+10\n")]
     [InlineData("t", "core;op;address;size\n0;r;1,23E+10;8\n")]
+    [InlineData("t", "core,op,address,delay\n0,r,10,1.23E+10\n")]
     [InlineData("a.din", "0;10\n0;1,23E+10\n")]
     [InlineData("a.din", "\"0\",\"10\"\n\"0\",\"1,23E+10\"\n")]
     [InlineData("a.din", "0,10\n0,\"1,23E+10\"\n")]
@@ -168,6 +176,43 @@ public sealed class FormatTests
         {
             string text = new string(' ', shift) + string.Concat(Enumerable.Repeat("0 r 10\r\r\n", 8000)) + "oops";
             Assert.StartsWith("t:8001: 'oops'", Refusal(text));
+        }
+    }
+
+    [Theory]
+    [InlineData("core-tagged", "12 w 7fFc10")]
+    [InlineData("plain", "r 0x123456789abcdef0")]
+    [InlineData("pinatrace", "0x401b2c: W 0x7ffc10")]
+    [InlineData("labelled", "2 0x1b")]
+    [InlineData("din", "2 400")]
+    [InlineData("lackey", "I  0401ab70,3")]
+    [InlineData("lackey", " M 1fff000548,16")]
+    [InlineData("csv", "2,a,0x1008,8,0x1007c,27")]
+    public void The_short_cut_reads_a_line_as_the_parser_does_or_leaves_it(string format, string usual)
+    {
+        LineParser parser = TraceFormat.Named(format).NewParser?.Invoke()
+            ?? new CsvParser(CsvHeader.From(AccessRecorder.Header.TrimEnd((byte)'\n'))!);
+        byte[] line = Encoding.ASCII.GetBytes(usual);
+        Assert.True(Compare(line));
+        for (int at = 0; at < line.Length; at++)
+        {
+            Compare([.. line[..at], .. line[(at + 1)..]]);
+            Compare([.. line[..at], .. Enumerable.Repeat(line[at], 200), .. line[at..]]);
+            foreach (int other in Enumerable.Range(0, 256).Except(['\n', '\r']))
+            {
+                Compare([.. line[..at], (byte)other, .. line[(at + 1)..]]);
+                Compare([.. line[..at], (byte)other, .. line[at..]]);
+            }
+        }
+
+        bool Compare(byte[] text)
+        {
+            TraceRecord[] quick = new TraceRecord[2], careful = new TraceRecord[2];
+            Stretch taken = parser.ParseUsual([.. text, .. "\r\n"u8, .. new byte[UsualLines.Margin]], quick, 1024);
+            if (taken.Lines == 0) return false;
+            Assert.Equal((text.Length + 2, parser.Parse(text, careful)), (taken.Bytes, taken.Records));
+            Assert.True(quick.AsSpan(0, taken.Records).SequenceEqual(careful.AsSpan(0, taken.Records)));
+            return true;
         }
     }
 

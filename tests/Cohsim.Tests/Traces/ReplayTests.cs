@@ -18,6 +18,9 @@ public sealed class ReplayTests
     [Fact]
     public void A_hit_takes_its_latency_computing_its_cycles_and_an_instruction_one_unless_it_has_data()
     {
+        RunResult serial = Serial("I 0,4\nI 4,4\nL 80,4\nS 80,4\nL 80,4\n", "bus4 cores=1 l1d.latency=3");
+        Assert.Equal(1 + 1 + (3 * 3), serial.Stats.Count("time.busy"));
+        Assert.Equal(serial.TotalCycles, serial.Stats.Group("time").Values().Sum(share => share.Value));
         Assert.Equal(3 + 0x1b + 3, Extra("0 10\n", "0 14\n2 1b\n1 18\n", "labelled"));
         Assert.Equal(1 + 3 + (3 + 3) + 1, Extra("I 0,4\nS 80,4\n", "I 4,4\nI 8,4\nL 80,4\nI c,4\nM 80,4\nI 10,4\n", "lackey"));
         Assert.Equal(7 + 2 + 3, Extra(Header + "0,i,0,64,0\n0,w,80,8,0\n", "0,i,0,64,7\n0,a,80,8,2\n", "csv"));
@@ -99,6 +102,12 @@ public sealed class ReplayTests
     }
 
     [Fact]
+    public void A_store_to_the_last_word_of_all_is_forwarded() => Assert.Equal(
+        1,
+        Timed("0 w fffffffffffffffc\n0 r ffffffffffffffff\n", "bus4 consistency=weak run.check=true").Stats
+            .Count("storeBuffer.forwardedLoads"));
+
+    [Fact]
     public void The_check_finds_a_stale_load()
     {
         MachineSettings machine = new(Machine("cores=3 run.check=true"))
@@ -169,21 +178,23 @@ public sealed class ReplayTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
-    public void A_longer_trace_allocates_no_more(bool serial)
+    public void Once_the_window_is_full_accesses_allocate_nothing(bool serial)
     {
         // Core 1 misses and lags, and the others never appear.
         string text = string.Concat(Enumerable.Repeat("0 r 0\n", 998)) + "1 w 1000\n1 w 9000\n";
-        Allocated(20);
-        Assert.InRange(Allocated(620) - Allocated(20), -600_000 / 8, 600_000 / 8);
+        using var pipe = Pipe.Repeating(text, 620);
+        (long Accesses, long Bytes) first = default, last = default;
+        ReplayRequest request = new(["-"]) { Input = pipe, Serial = serial, LookAhead = 8192 };
+        TraceReplay.Run(Machine("bus4 l1d.ways=1"), request, new() { Progress = Note });
+        Assert.InRange(last.Accesses - first.Accesses, 580_000, 600_000);
 
-        long Allocated(int thousands)
+        // Telling of progress allocates a little for each block.
+        Assert.InRange(last.Bytes - first.Bytes, 0, 600_000 / 32);
+
+        void Note(long cycles, long accesses)
         {
-            using var pipe = Pipe.Repeating(text, thousands);
-            ReplayRequest request = new(["-"]) { Input = pipe, Serial = serial, LookAhead = 8192 };
-            long before = GC.GetAllocatedBytesForCurrentThread();
-            RunResult result = TraceReplay.Run(Machine("bus4 l1d.ways=1"), request).Run;
-            Assert.Equal(1000 * thousands, result.Stats.Count("accesses"));
-            return GC.GetAllocatedBytesForCurrentThread() - before;
+            last = (accesses, GC.GetAllocatedBytesForCurrentThread());
+            if (first.Accesses < 20_000) first = last;
         }
     }
 

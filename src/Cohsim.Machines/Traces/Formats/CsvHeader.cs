@@ -25,7 +25,7 @@ internal sealed partial record CsvHeader(byte Separator, Column[] Columns)
     /// <summary>What is wrong with the header, if anything.</summary>
     public string? Problem { get; init; }
 
-    /// <summary>Null unless the line names an operation and an address.</summary>
+    /// <summary>Null unless the line names an operation and an address, or is plainly meant to.</summary>
     public static CsvHeader? From(ReadOnlySpan<byte> line)
     {
         string text = Encoding.UTF8.GetString(line);
@@ -33,9 +33,10 @@ internal sealed partial record CsvHeader(byte Separator, Column[] Columns)
         {
             string[] names = Split(text, separator);
             Column[] columns = Array.ConvertAll(names, Recognise);
-            if (!columns.Contains(Column.Operation) || !columns.Contains(Column.Address)) continue;
             if (!columns.Contains(Column.Core)) columns.AsSpan().Replace(Column.Thread, Column.Core);
             bool hasUnknown = names.Where((name, at) => columns[at] == Column.Unknown && name.Trim() != "").Any();
+            bool isWhole = columns.Contains(Column.Operation) && columns.Contains(Column.Address);
+            if (!isWhole && columns.Count(column => column != Column.Unknown) < (hasUnknown ? 3 : 2)) continue;
 
             // With blanks between its words, any sentence that mentions both would do.
             if (separator == ' ' && hasUnknown) continue;
@@ -52,7 +53,11 @@ internal sealed partial record CsvHeader(byte Separator, Column[] Columns)
             if (columns.AsSpan().Count(column) > 1) return $"two columns name the {$"{column}".ToLowerInvariant()}; rename one";
         }
 
-        return hasUnknown && !columns.Contains(Column.Core) ? "no column is named 'core'; rename or add one" : null;
+        string? missing = !columns.Contains(Column.Address) ? "address"
+            : !columns.Contains(Column.Operation) ? "operation"
+            : hasUnknown && !columns.Contains(Column.Core) ? "core"
+            : null;
+        return missing is null ? null : $"no column is named '{missing}'; rename or add one";
     }
 
     private static string[] Split(string text, char separator)

@@ -1,3 +1,5 @@
+using System.Buffers;
+using System.Globalization;
 using System.Runtime.CompilerServices;
 
 namespace Cohsim.Machines.Traces;
@@ -5,6 +7,8 @@ namespace Cohsim.Machines.Traces;
 /// <summary>The rows under a <see cref="CsvHeader"/>. A quoted cell of a column that is not read may hold anything.</summary>
 internal sealed class CsvParser(CsvHeader header) : LineParser
 {
+    private static readonly SearchValues<byte> OfNumber = SearchValues.Create("0123456789.eE+"u8);
+
     private readonly Column[] _columns = header.Columns;
     private readonly byte _separator = header.Separator;
     private readonly int _needed = Array.FindLastIndex(header.Columns, column => column <= Column.Delay) + 1;
@@ -34,6 +38,11 @@ internal sealed class CsvParser(CsvHeader header) : LineParser
         }
     }
 
+    public override Stretch ParseUsual(ReadOnlySpan<byte> text, Span<TraceRecord> records, int cores) =>
+        _inQuotes || _columns.Length > UsualRow.MostColumns
+            ? default
+            : UsualLines.Read(new UsualRow(_columns, _separator), text, records, cores);
+
     private static string ProblemOf(Column column) => column switch
     {
         Column.Core => BadCore,
@@ -42,6 +51,20 @@ internal sealed class CsvParser(CsvHeader header) : LineParser
         Column.Size => BadSize,
         _ => "the delay is no decimal number of cycles",
     };
+
+    // Programs for data write whole numbers as 8.0 or 1e+05. But 1.000 may be a thousand, and 1.2E+05 has lost digits.
+    private static ulong? Continue(ReadOnlySpan<byte> line, int first, ref int at)
+    {
+        int length = line[first..].IndexOfAnyExcept(OfNumber);
+        ReadOnlySpan<byte> text = length < 0 ? line[first..] : line.Slice(first, length);
+        int exponent = text.IndexOfAny("eE"u8), point = text.IndexOf((byte)'.'), power = 0;
+        int decimals = point < 0 ? 0 : (exponent < 0 ? text.Length : exponent) - point - 1;
+        bool isSure = exponent < 0 ? decimals != 3 : int.TryParse(text[(exponent + 1)..], out power);
+        if (!isSure || (point >= 0 && power > decimals) || !ulong.TryParse(text, NumberStyles.Float, null, out ulong number))
+            return null;
+        at = first + text.Length;
+        return number;
+    }
 
     // Files that were joined repeat their header.
     private int RefuseRow(ReadOnlySpan<byte> line, string problem) =>
@@ -82,13 +105,10 @@ internal sealed class CsvParser(CsvHeader header) : LineParser
         }
         else
         {
+            if ((uint)at < (uint)line.Length && line[at] != _separator) number = Continue(line, first, ref at) ?? number;
             if (column == Column.Core ? number >= MachineSettings.MostCores : column == Column.Size && !IsSize(number))
                 return false;
             (column == Column.Core ? ref _core : ref column == Column.Size ? ref _size : ref _delay) = number;
-
-            // Programs for data write whole numbers as 8.0.
-            if (at < line.Length && line[at] == '.' && line[at..].StartsWith(".0"u8))
-                at += line[at..].StartsWith(".00"u8) ? 3 : 2;
         }
 
         while (quoted && at < line.Length && line[at] == ' ') at++;

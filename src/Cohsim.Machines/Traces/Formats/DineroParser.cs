@@ -28,6 +28,9 @@ internal sealed class DineroParser(bool extended) : LineParser
         return 1;
     }
 
+    public override Stretch ParseUsual(ReadOnlySpan<byte> text, Span<TraceRecord> records, int cores) =>
+        extended ? default : UsualLines.Read(new UsualLabel(Instruction), text, records, cores);
+
     // The rest of a line is ignored, so a comma within a number must not pass for its end: 1;1,23E+10.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool Number(ref Fields fields, ReadOnlySpan<byte> line, out ulong value)

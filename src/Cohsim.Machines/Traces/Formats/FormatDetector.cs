@@ -47,6 +47,8 @@ internal sealed partial class FormatDetector(TraceText text, TraceFormat? given,
             }
         }
 
+        if (_titles.Count == 0 && Array.Exists(_candidates, one => one.Format == Lackey && one.Fits > 0))
+            throw text.Refuse($"{text.Name} holds Valgrind's messages and no access; run lackey with --trace-mem=yes");
         if (_titles.Count == 0) return null;
         (long number, byte[] first) = _titles.FirstOrDefault(title => !Remarks.IsTitle(title.Line), _titles[0]);
         throw given == Csv ? Refuse(number, first, "no header above this line names the columns core, operation and address")

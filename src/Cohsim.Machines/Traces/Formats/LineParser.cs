@@ -27,6 +27,9 @@ internal abstract class LineParser
     /// <returns>How many records were written, which is 0 for a line that only the tool needs; or <see cref="Bad"/>.</returns>
     public abstract int Parse(ReadOnlySpan<byte> line, Span<TraceRecord> records);
 
+    /// <summary>Reads the whole lines at the start of a text for as long as they are <see cref="UsualLines"/>.</summary>
+    public virtual Stretch ParseUsual(ReadOnlySpan<byte> text, Span<TraceRecord> records, int cores) => default;
+
     protected static bool IsSize(ulong bytes) => bytes - 1 < TraceRecord.MostBytes;
 
     protected static bool TryReadOrWrite(char letter, out RecordKind kind)

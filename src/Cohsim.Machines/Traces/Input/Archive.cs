@@ -2,6 +2,7 @@ using Cohsim.Engine;
 using SharpCompress.Compressors.BZip2;
 using SharpCompress.Compressors.Xz;
 using SharpCompress.Compressors.ZStandard;
+using SharpCompress.Compressors.ZStandard.Unsafe;
 
 namespace Cohsim.Machines.Traces;
 
@@ -14,10 +15,10 @@ internal sealed class Archive : ForwardStream
         new("bzip2", ".bz2", [.. "BZh"u8], source => BZip2Stream.Create(
             source, SharpCompress.Compressors.CompressionMode.Decompress, decompressConcatenated: false, leaveOpen: true)),
         new("xz", ".xz", [0xFD, .. "7zXZ"u8, 0], source => new XZStream(source)),
-        new("zstd", ".zst", [0x28, 0xB5, 0x2F, 0xFD], source => new DecompressionStream(source)),
+        new("zstd", ".zst", [0x28, 0xB5, 0x2F, 0xFD], OpenZstd),
 
         // A skippable frame, with which pzstd begins.
-        new("zstd", ".zstd", [0x50, 0x2A, 0x4D, 0x18], source => new DecompressionStream(source)),
+        new("zstd", ".zstd", [0x50, 0x2A, 0x4D, 0x18], OpenZstd),
     ];
 
     private readonly string _name;
@@ -77,6 +78,14 @@ internal sealed class Archive : ForwardStream
         }
 
         base.Dispose(disposing);
+    }
+
+    // The decoder would refuse the large windows of "zstd --long".
+    private static DecompressionStream OpenZstd(Stream source)
+    {
+        DecompressionStream decoder = new(source);
+        decoder.SetParameter(ZSTD_dParameter.ZSTD_d_windowLogMax, 31);
+        return decoder;
     }
 
     private static InputException Damaged(string name, Codec codec, Exception? cause) =>

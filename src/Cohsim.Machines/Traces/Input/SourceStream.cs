@@ -34,14 +34,7 @@ internal sealed class SourceStream : ForwardStream
         _cancellation.ThrowIfCancellationRequested();
         try
         {
-            if (_source.CanSeek) return _source.Read(buffer);
-            byte[] own = _own ??= new byte[1 << 16];
-            int wanted = Math.Min(buffer.Length, own.Length), count = Await(() => _source.Read(own, 0, wanted));
-            own.AsSpan(0, count).CopyTo(buffer);
-
-            // Ctrl-C also ends the program that writes the pipe, which is no end of the trace.
-            _cancellation.ThrowIfCancellationRequested();
-            return count;
+            return _source.CanSeek || !_cancellation.CanBeCanceled ? _source.Read(buffer) : ReadAside(buffer);
         }
         catch (Exception problem) when (HostPath.IsFailure(problem))
         {
@@ -53,6 +46,17 @@ internal sealed class SourceStream : ForwardStream
     {
         if (disposing && _ownsSource) _source.Dispose();
         base.Dispose(disposing);
+    }
+
+    private int ReadAside(Span<byte> buffer)
+    {
+        byte[] own = _own ??= new byte[1 << 16];
+        int wanted = Math.Min(buffer.Length, own.Length), count = Await(() => _source.Read(own, 0, wanted));
+        own.AsSpan(0, count).CopyTo(buffer);
+
+        // Ctrl-C also ends the program that writes the pipe, which is no end of the trace.
+        _cancellation.ThrowIfCancellationRequested();
+        return count;
     }
 
     private T Await<T>(Func<T> work)

@@ -47,6 +47,12 @@ internal sealed class TraceText : IDisposable
     /// <summary>The number of the line that was read last, from 1.</summary>
     public long Line { get; private set; }
 
+    /// <summary>What has been read from the file and not yet taken, from the start of a line.</summary>
+    public ReadOnlySpan<byte> Ahead => _buffer.AsSpan(_start.._end);
+
+    /// <summary>Takes whole lines from <see cref="Ahead"/>.</summary>
+    public void Pass(int bytes, int lines) => (_start, Line) = (_start + bytes, Line + lines);
+
     /// <param name="line">Without its end; it is valid, and may be changed, until the next read.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryRead(out Span<byte> line)
