@@ -10,6 +10,7 @@ internal enum Row
     Scale,
     Startup,
     Check,
+    Replay,
 }
 
 /// <summary>A peer's recorded time for some work, and how many times faster Cohsim should be.</summary>
@@ -24,6 +25,12 @@ internal static class Goals
 {
     public const long ScaleUpdates = 8_192_000, ScalePeakBytes = 1_500_000_000;
     public const int StartUpYards = 1;
+
+    /// <summary>The accesses a second that a replay of hits should reach.</summary>
+    public const double ReplayRate = 10e6;
+
+    /// <summary>How much more memory a trace that is ten times as long may take.</summary>
+    public const double ReplayGrowth = 0.05;
 
     /// <summary>How far our instruction and miss counts may lie from gem5's.</summary>
     public const double CountTolerance = 0.10;

@@ -15,17 +15,19 @@ var cohsim = new Option<FileInfo>("--cohsim")
 }.AcceptExistingOnly();
 Option<int> repeats = Count("--repeats", 3, "Runs of each row, of which the median counts");
 Option<int> yardRuns = Count("--yard-runs", 10, "Runs of QEMU, whose mean is the yard");
+Option<int> accesses = Count("--accesses", 10_000_000, "Accesses of the short traces to replay; the long have ten times as many");
 
 var command = new RootCommand("Measures Cohsim's speed against its goals. Run it on an idle machine.")
 {
-    rows, repeats, yardRuns, cohsim,
+    rows, repeats, yardRuns, accesses, cohsim,
 };
 command.SetAction(given =>
 {
     try
     {
         using var rig = new Rig(given.GetValue(cohsim)?.FullName, given.GetValue(repeats), Console.Error);
-        new SpeedReport(rig, given.GetRequiredValue(rows), given.GetValue(yardRuns), Console.Out).Print();
+        new SpeedReport(rig, given.GetRequiredValue(rows), given.GetValue(yardRuns), given.GetValue(accesses), Console.Out)
+            .Print();
         return 0;
     }
     catch (BenchException problem)

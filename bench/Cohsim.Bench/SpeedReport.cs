@@ -1,7 +1,7 @@
 namespace Cohsim.Bench;
 
 /// <summary>Measures the chosen rows, and prints each table as soon as it is complete.</summary>
-internal sealed class SpeedReport(Rig rig, IReadOnlyCollection<Row> rows, int yardRuns, TextWriter output)
+internal sealed class SpeedReport(Rig rig, IReadOnlyCollection<Row> rows, int yardRuns, long accesses, TextWriter output)
 {
     private const string NotBuilt = "not built";
 
@@ -14,16 +14,17 @@ internal sealed class SpeedReport(Rig rig, IReadOnlyCollection<Row> rows, int ya
     public void Print()
     {
         if (rows.Any(row => row is not (Row.Flit or Row.Net))) rig.Prepare();
-        if (rows.Any(row => row is Row.Stencil or Row.Scatter or Row.Startup))
+        if (rows.Any(row => row is Row.Stencil or Row.Scatter or Row.Startup or Row.Replay))
             output.WriteLine($"One yard is {Yard:F3} s here. Ratios to peers are estimates made with it, good to about 20%.");
         PrintPrograms();
         if (rows.Contains(Row.Net)) PrintNetworks();
         if (rows.Contains(Row.Scale)) PrintScale();
         if (rows.Contains(Row.Startup)) PrintStartUp();
         if (rows.Contains(Row.Check)) new CheckReport(rig, output).Print();
+        if (rows.Contains(Row.Replay)) new ReplayReport(rig, Yard, accesses, output).Print();
     }
 
-    private static string Verdict(string goal, bool reached) => $"{goal}: {(reached ? "reached" : "missed")}";
+    public static string Verdict(string goal, bool reached) => $"{goal}: {(reached ? "reached" : "missed")}";
 
     private static string Beside(long ours, long theirs)
     {
