@@ -26,7 +26,10 @@ public sealed class WorkloadFaultTests : IDisposable
     [InlineData("cholesky -n 5", "&panel_locks[joint]);\n    for", "&panel_locks[joint]);\n    if (joint % 8) for")]
     [InlineData("raytrace -n 16 -s 30", "try_box(ray, &boxes[box->first + !backwards]);", "")]
     [InlineData("logic -n 100 -d 2 -t 6", "tick <= ranks + 1", "tick <= ranks")]
-    [InlineData("solve -n 5 -t 3", "team_barrier();\n        for (long j = 0; j < rows; j++) x[", "for (long j = 0; j < rows; j++) x[")]
+    [InlineData(
+        "solve -n 5 -t 3",
+        "team_barrier();\n        for (long j = 0; j < rows; j++) x[",
+        "for (long j = 0; j < rows; j++) x[")]
     [InlineData("gups -n 2 -t 400", "__atomic_fetch_add(&table[place_of(value)], value, ", "(table[place_of(value)] += value, ")]
     [InlineData("locks -n 100 -o 5", "KINDS[kind].enter(&me);", "")]
     [InlineData("barriers -n 3 -k dissemination", "round < rounds", "round < rounds - 1")]
