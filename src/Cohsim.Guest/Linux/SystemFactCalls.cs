@@ -1,7 +1,7 @@
 using System.Text;
 using Cohsim.Engine;
-using Cohsim.Guest.Linux.Threads;
 using Cohsim.Guest.Linux.Memory;
+using Cohsim.Guest.Linux.Threads;
 
 namespace Cohsim.Guest.Linux;
 
