@@ -56,6 +56,7 @@ internal static class CommandLine
         {
             new HelpOption(), version, new RunCommand(guest, streams, interruption), new ListCommand(streams),
             new ReplayCommand(streams, interruption),
+            new NetCommand(streams, interruption),
             new SweepCommand(streams, interruption),
             new ReproduceCommand(streams, interruption),
             new WorkerCommand(streams, interruption),

@@ -4,6 +4,9 @@ namespace Cohsim.Machines;
 internal enum Part
 {
     Kernel,
+
+    /// <summary>A step of a network that moves flits.</summary>
+    Network,
     Memory,
     Home,
     Cache,

@@ -115,11 +115,12 @@ internal sealed class MemorySystem : IProtocolHost
 
     public HomeController HomeOf(long line) => _homes[Addresses.HomeOf(line)];
 
-    /// <summary>Runs an event of the memory system: a message's arrival, or a step of the bus.</summary>
+    /// <summary>Runs an event of the memory system: a message's arrival, or a step of the network or the bus.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Deliver(Component receiver, int message)
     {
-        if (Bus is null) Hand(receiver, message);
+        if (receiver.Part == Part.Network) Fabric.Steps!.Tick();
+        else if (Bus is null) Hand(receiver, message);
         else Bus.Deliver(receiver, message);
     }
 

@@ -7,13 +7,29 @@ namespace Cohsim.Networks;
 /// <param name="Bytes">Its size, header included.</param>
 /// <param name="Class">Its virtual network.</param>
 /// <param name="Tag">The sender's name for the contents, handed back on arrival.</param>
-internal readonly record struct Packet(int Source, int Bytes, int Class, int Tag);
+internal readonly record struct Packet(int Source, int Bytes, int Class, int Tag)
+{
+    /// <summary>The line that it is about, for networks that route or count by address.</summary>
+    public long Block { get; init; }
+
+    /// <summary>Whether it answers another packet, for networks that keep requests and responses apart.</summary>
+    public bool IsResponse { get; init; }
+
+    /// <summary>Whether it goes first in networks that have priorities.</summary>
+    public bool IsUrgent { get; init; }
+}
 
 /// <summary>Whatever the network delivers to.</summary>
 internal interface IPacketSink
 {
     /// <summary>Announces that a packet's tail reaches a node at a time still to come. Called once per destination.</summary>
     void Arrives(int tag, int node, long time);
+
+    /// <summary>The network has given a packet up for good, and will not send it again.</summary>
+    void Dropped(int tag, int node) => throw new SimulationException($"the network lost a packet for node {node}");
+
+    /// <summary>Whether a node has room for a packet now. It is asked only if <see cref="NetworkPlan.SinkRefuses"/>.</summary>
+    bool Accepts(in Packet packet, int node) => true;
 }
 
 /// <summary>Carries packets between nodes. All times are picoseconds.</summary>

@@ -1,7 +1,13 @@
 using Cohsim.Engine;
+using Cohsim.Networks.Aap;
 using Cohsim.Networks.Buses;
+using Cohsim.Networks.Hierarchies;
 using Cohsim.Networks.Packets;
+using Cohsim.Networks.Routers;
+using Cohsim.Networks.Sci;
+using Cohsim.Networks.Stepping;
 using Cohsim.Networks.Topologies;
+using Cohsim.Networks.Traffic;
 
 namespace Cohsim.Networks;
 
@@ -10,7 +16,7 @@ internal static class NetworkSettings
 {
     public const string Bus = "bus";
 
-    private const string FixedDelay = "fixed", PairOrder = "pair";
+    private const string FixedDelay = "fixed", Flit = "flit", PairOrder = "pair";
     private const long SlowestClock = 1_000_000;
 
     private static readonly (string Name, Func<Settings, int, Topology> Make)[] Topologies =
@@ -22,11 +28,21 @@ internal static class NetworkSettings
         ("crossbar", (_, nodes) => new Crossbar(nodes)),
     ];
 
+    private static readonly (string Name, Func<NetworkPlan, SteppedNetwork> Build)[] FlitOnly =
+    [
+        ("graph", RouterSettings.Build),
+        ("ring-hierarchy", RingSettings.Build),
+        ("aap-ring", AapSettings.Build),
+        ("sci-ring", SciSettings.Build),
+    ];
+
     public static readonly Setting<string> Model = Setting.Name(
-        "network.model", "packet", ["packet"], "The level of detail: packet books each link's time and has no buffers");
+        "network.model", "packet", ["packet", Flit],
+        "The level of detail: packet books each link's time and has no buffers; flit moves each flit through finite buffers");
 
     public static readonly Setting<string> Shape = Setting.Name(
-        "network.topology", "mesh", [.. Array.ConvertAll(Topologies, known => known.Name), Bus, FixedDelay],
+        "network.topology", "mesh",
+        [.. Array.ConvertAll(Topologies, known => known.Name), Bus, FixedDelay, .. Array.ConvertAll(FlitOnly, one => one.Name)],
         "How the nodes are joined; fixed is a constant delay without contention");
 
     public static readonly Setting<int> Columns = Setting.Count(
@@ -66,23 +82,39 @@ internal static class NetworkSettings
     public static IReadOnlyList<Setting> All { get; } =
     [
         Model, Shape, Columns, Frequency, LinkWidth, RouterLatency, LinkLatency, Latency, NodeBus, SinglePort, Order, Multicast,
-        Jitter, .. BusSettings.All,
+        Jitter, .. BusSettings.All, .. RouterSettings.All, .. RingSettings.All, .. AapSettings.All, .. SciSettings.All,
+        .. TrafficSettings.All,
     ];
 
     /// <exception cref="InputException">The settings do not go together, or cannot give the order needed.</exception>
-    public static Network Build(Settings settings, int nodes, Clock coreClock, MessageOrder needed, IPacketSink sink, long seed)
+    public static Network Build(NetworkPlan plan)
     {
+        (Settings settings, int nodes) = (plan.Settings, plan.Nodes);
         string model = settings.Get(Model), shape = settings.Get(Shape);
-        if (needed > MessageOrder.Pair)
+        if (plan.Order > MessageOrder.Pair)
         {
             throw settings.Refuse(
                 $"the protocol needs all nodes to see all messages in one order, and a {model} network keeps order only " +
                 "between two nodes; choose a protocol that needs no more, such as dir-mesi", Model, Shape);
         }
 
-        Clock clock = ClockFor(settings, coreClock);
-        bool pairOrder = settings.Get(Order) == PairOrder || needed > MessageOrder.None;
-        var delivery = new Delivery(sink, nodes, (clock, coreClock), pairOrder, (int)settings.Cycles(Jitter, clock), seed);
+        Clock clock = ClockFor(settings, plan.CoreClock);
+        plan = plan with
+        {
+            Clock = clock,
+            Order = settings.Get(Order) == PairOrder ? MessageOrder.Pair : plan.Order,
+            Jitter = settings.Cycles(Jitter, clock) is > 0 and long most ? new(nodes, (int)most, clock.Period, plan.Seed) : null,
+        };
+        Func<NetworkPlan, SteppedNetwork>? build = Array.Find(FlitOnly, known => known.Name == shape).Build;
+        if (model == Flit)
+        {
+            return shape is Bus or FixedDelay
+                ? throw settings.Refuse("that topology has no flit model; set network.model=packet", Shape, Model)
+                : (build ?? RouterSettings.Build)(plan);
+        }
+
+        if (build is not null) throw settings.Refuse("that topology has no packet model; set network.model=flit", Shape, Model);
+        var delivery = new Delivery(plan);
         if (shape == FixedDelay)
         {
             int bus = (int)settings.Cycles(NodeBus, clock);

@@ -24,10 +24,23 @@ internal sealed record PaperRun(RunRecipe Full, RunRecipe Quick)
     public RunRecipe At(Scale scale) => scale == Scale.Quick ? Quick : Full;
 }
 
-/// <param name="Program">A bundled workload and its arguments; or null.</param>
-/// <param name="Accesses">Otherwise a core-tagged trace, to be replayed one access at a time.</param>
+/// <summary>What a run does. In lower case these are also the keys of a claims file.</summary>
+internal enum Work
+{
+    /// <summary>A bundled workload and its arguments.</summary>
+    Program,
+
+    /// <summary>The lines of a core-tagged trace, to be replayed one access at a time. Semicolons may part them.</summary>
+    Accesses,
+
+    /// <summary>A <see cref="Trials.Trial"/> and its arguments.</summary>
+    Trial,
+}
+
+/// <param name="Work">The kind of run.</param>
+/// <param name="Text">What is run.</param>
 /// <param name="Changes">To the preset, as <c>KEY=VALUE</c>.</param>
-internal sealed record RunRecipe(string? Program, string? Accesses, IReadOnlyList<string> Changes);
+internal sealed record RunRecipe(Work Work, string Text, IReadOnlyList<string> Changes);
 
 /// <summary>One published result.</summary>
 /// <param name="Id">Such as <c>LB7</c>.</param>

@@ -89,7 +89,7 @@ internal static class PaperPages
         AppendTable(page, ["Run", "Program or accesses", "Settings"], paper.Runs.Select(run =>
         {
             RunRecipe recipe = run.Value.At(scale);
-            string work = recipe.Program ?? string.Join("; ", recipe.Accesses!.Split('\n', StringSplitOptions.TrimEntries));
+            string work = recipe.Text.Replace("\n", recipe.Work == Work.Accesses ? "; " : " ");
             return new[] { Code(run.Key), Code(work), string.Join(' ', recipe.Changes.Select(Code)) };
         }));
     }

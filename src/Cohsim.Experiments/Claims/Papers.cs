@@ -41,7 +41,8 @@ internal static class Papers
             TomlSerializer.Deserialize<TomlTable>(toml), Folder + name + Extension,
             "title", "citation", "notes", "missing", "quick_set", "run", "claim");
         Dictionary<string, PaperRun> runs = [];
-        foreach (ClaimTable run in file.List("run", "name", "like", "program", "accesses", "set", "quick_program", "quick_set"))
+        string[] keys = ["name", "like", "program", "accesses", "trial", "set", "quick_program", "quick_trial", "quick_set"];
+        foreach (ClaimTable run in file.List("run", keys))
         {
             if (!runs.TryAdd(run.Text("name"), ReadRun(run, runs, Changes(file, "quick_set"))))
                 throw run.Mistake("an earlier run has that name");
@@ -57,23 +58,33 @@ internal static class Papers
 
     private static List<string> Changes(ClaimTable table, string key) => ShellWords.Split(table.OptionalText(key) ?? "");
 
-    private static string[] Merge(RunRecipe basis, List<string> changes) =>
-        [.. basis.Changes.Concat(changes).GroupBy(change => change.Split('=')[0]).Select(same => same.Last())];
+    private static string[] Merge(IEnumerable<string> changes) =>
+        [.. changes.GroupBy(change => change.Split('=')[0]).Select(same => same.Last())];
+
+    private static RunRecipe? ReadWork(ClaimTable run, string prefix)
+    {
+        RunRecipe[] given =
+        [
+            .. from work in Enum.GetValues<Work>()
+               let text = run.OptionalText(prefix + Spelling.Hyphenate($"{work}"))
+               where text is not null
+               select new RunRecipe(work, text, []),
+        ];
+        return given.Length > 1 ? throw run.Mistake("give only one of a program, accesses and a trial") : given.FirstOrDefault();
+    }
 
     private static PaperRun ReadRun(ClaimTable run, Dictionary<string, PaperRun> earlier, List<string> whenQuick)
     {
-        PaperRun basis = run.OptionalText("like") is { } like
+        PaperRun? basis = run.OptionalText("like") is { } like
             ? earlier.GetValueOrDefault(like) ?? throw run.Mistake(Spelling.Unknown("run", like, earlier.Keys))
-            : new(new(null, null, []), new(null, null, whenQuick));
-        (string? program, string? accesses) = (run.OptionalText("program"), run.OptionalText("accesses")?.Replace(';', '\n'));
+            : null;
+        RunRecipe? own = ReadWork(run, "");
+        RunRecipe full = own ?? basis?.Full ?? throw run.Mistake("give a program, accesses or a trial");
+        RunRecipe quick = ReadWork(run, "quick_") ?? own ?? basis!.Quick;
         List<string> changes = Changes(run, "set");
-        RunRecipe full = new(program ?? basis.Full.Program, accesses ?? basis.Full.Accesses, Merge(basis.Full, changes));
-        RunRecipe quick = new(
-            run.OptionalText("quick_program") ?? program ?? basis.Quick.Program, full.Accesses,
-            Merge(basis.Quick, [.. changes, .. Changes(run, "quick_set")]));
-        return full.Program is null == full.Accesses is null
-            ? throw run.Mistake("give either a program or accesses")
-            : new(full, quick);
+        return new(
+            full with { Changes = Merge([.. basis?.Full.Changes ?? [], .. changes]) },
+            quick with { Changes = Merge([.. basis?.Quick.Changes ?? whenQuick, .. changes, .. Changes(run, "quick_set")]) });
     }
 
     private static Claim ReadClaim(ClaimTable table, Dictionary<string, PaperRun> runs, string? usuallyMissing)

@@ -87,8 +87,9 @@ internal sealed class Reproduction
     private Job JobFor(Paper paper, RunRecipe recipe)
     {
         Settings settings = MachineFile.Load(paper.Name, [.. Changes, .. recipe.Changes]).Settings;
-        if (recipe.Accesses is { } accesses) return new ScriptJob(settings, accesses);
-        List<string> words = ShellWords.Split(recipe.Program!);
+        if (recipe.Work == Work.Accesses) return new ScriptJob(settings, recipe.Text.Replace(';', '\n'));
+        List<string> words = ShellWords.Split(recipe.Text);
+        if (recipe.Work == Work.Trial) return new TrialJob(settings, words);
         if (!_programs.TryGetValue(words[0], out LoadedProgram? program))
             program = _programs[words[0]] = LoadedProgram.Load(words[0]);
         return new ProgramJob(settings, program, words[1..]);

@@ -22,6 +22,7 @@ internal sealed class JobReader
             "run" => ReadRun(description, settings, folder),
             "replay" => ReadReplay(description, settings),
             "script" => new ScriptJob(settings, (string)description["accesses"]!),
+            "trial" => new TrialJob(settings, Texts(description["trial"])),
             var other => throw new InputException($"this Cohsim cannot run a job of the kind '{other}'"),
         };
         return job with { Folder = folder, Inputs = Paths(description["inputs"]!) };

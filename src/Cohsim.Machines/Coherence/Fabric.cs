@@ -4,6 +4,7 @@ using Cohsim.Machines.Caches;
 using Cohsim.Machines.Memory;
 using Cohsim.Networks;
 using Cohsim.Networks.Buses;
+using Cohsim.Networks.Stepping;
 using Cohsim.Protocols;
 
 namespace Cohsim.Machines.Coherence;
@@ -47,19 +48,27 @@ internal sealed class Fabric : IPacketSink
     {
         ProtocolTraits traits = machine.Protocol.Traits;
         (_events, _addresses, Ideal) = (events, addresses, ideal);
-        _network = NetworkSettings.Build(machine.Values, machine.Cores, machine.Clock, traits.Order, this, machine.Seed);
-        Bus = _network as BusNetwork;
         _headerBytes = (int)machine.Values.Get(HeaderSize);
         _lineBytes = machine.LineBytes;
         _receivers = new int[machine.Cores];
         _classes = [.. traits.VirtualNetworks, "memory"];
+        _network = NetworkSettings.Build(new(machine.Values, machine.Cores, machine.Clock, this)
+        {
+            Classes = _classes.Length,
+            Order = traits.Order,
+            MostBytes = _headerBytes + _lineBytes,
+            Seed = machine.Seed,
+        });
+        Bus = _network as BusNetwork;
+        Steps = _network is SteppedNetwork stepped ? new(stepped, events) : null;
         Pool = new(machine.LineBytes);
         Interventions = new ArrivalTimes[machine.Cores];
         for (int tile = 0; tile < machine.Cores; tile++)
             Interventions[tile] = traits.Snoops && tile > 0 ? Interventions[0] : new();
-        for (int kind = 0; kind < traits.Messages.Count; kind++) Declare(kind, traits.Messages[kind]);
+        for (int kind = 0; kind < traits.Messages.Count; kind++)
+            Declare(kind, traits.Messages[kind], isResponse: traits.Messages[kind].Role == MessageRole.Other);
         for (OwnKind kind = OwnKind.MemoryRead; kind < OwnKind.Reminder; kind++)
-            Declare((int)kind, new($"{kind}", _classes.Length - 1));
+            Declare((int)kind, new($"{kind}", _classes.Length - 1), isResponse: kind >= OwnKind.MemoryData);
     }
 
     public MessagePool Pool { get; }
@@ -67,10 +76,14 @@ internal sealed class Fabric : IPacketSink
     /// <summary>The network, if it is a bus. Then homes and memory are all on its far side, and talk without it.</summary>
     public BusNetwork? Bus { get; }
 
+    /// <summary>Null unless the network moves flits.</summary>
+    public NetworkSteps? Steps { get; }
+
     /// <summary>Null unless some accesses are ideal.</summary>
     public IdealLane? Ideal { get; }
 
-    /// <summary>For each cache, when the interventions on their way to it will arrive. Snooping caches share one list.</summary>
+    /// <summary>For each cache, the earliest that the interventions on their way to it can arrive.</summary>
+    /// <remarks>Snooping caches share one list.</remarks>
     public ArrivalTimes[] Interventions { get; }
 
     public void Attach(Component controller, LineTable lines) => _tables[controller.Number] = lines;
@@ -90,11 +103,20 @@ internal sealed class Fabric : IPacketSink
     {
         ref Envelope envelope = ref Pool[message];
         byte kind = envelope.Body.Kind;
-        if (envelope.IsIdeal)
-            Arrives(message, envelope.To.Tile, Ideal!.ArrivalOf(in envelope, ClassOf(kind), Intervenes(in envelope)));
+        if (envelope.IsIdeal && !Ideal!.MustFollow(in envelope, ClassOf(kind)))
+        {
+            Schedule(message, Ideal.ArrivalOf(in envelope, ClassOf(kind), Intervenes(in envelope)), foreseen: false);
+        }
         else if (Bus is not null && kind >= (byte)OwnKind.MemoryRead)
+        {
             _events.Schedule(departure, envelope.To.Number, envelope.From.Number, message);
-        else _network.Send(PacketOf(message, in envelope, receivers: 1), envelope.To.Tile, _events.Now, departure);
+        }
+        else
+        {
+            if (Steps is not null) Foresee(in envelope, departure);
+            _network.Send(PacketOf(message, in envelope, receivers: 1), envelope.To.Tile, _events.Now, departure);
+            Steps?.Schedule();
+        }
     }
 
     /// <summary>Counts a request that all nodes of a bus see, and gives its size.</summary>
@@ -117,7 +139,13 @@ internal sealed class Fabric : IPacketSink
 
         ref Envelope envelope = ref Pool[message];
         envelope.Copies = (short)receivers.Length;
+        if (Steps is not null)
+        {
+            foreach (int receiver in receivers) Foresee(envelope with { To = new(Part.Cache, receiver) }, departure);
+        }
+
         _network.Multicast(PacketOf(message, in envelope, receivers.Length), receivers, _events.Now, departure);
+        Steps?.Schedule();
     }
 
     public void Remind(Component controller, long line, long time) =>
@@ -128,11 +156,7 @@ internal sealed class Fabric : IPacketSink
     {
         if (Pool[tag].Copies != 0) tag = CopyFor(tag, node);
         else if (Pool[tag].AlsoHome) CopyToHome(tag, time);
-        ref Envelope envelope = ref Pool[tag];
-        if (Intervenes(in envelope)) Interventions[node].Add(time);
-        Ideal?.Expect(in envelope, ClassOf(envelope.Body.Kind), time);
-        _tables[envelope.To.Number]?.Expect(envelope.Line);
-        _events.Schedule(time, envelope.To.Number, envelope.From.Number, tag);
+        Schedule(tag, time, foreseen: Steps is not null);
     }
 
     public void Report(StatGroup stats, long now)
@@ -145,6 +169,24 @@ internal sealed class Fabric : IPacketSink
         {
             if (_names[kind] is { } name) Count(stats.Item("kinds", name), other => other == kind);
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Schedule(int message, long time, bool foreseen)
+    {
+        ref Envelope envelope = ref Pool[message];
+        if (!foreseen && Intervenes(in envelope)) Interventions[envelope.To.Tile].Add(time);
+        Ideal?.Expect(in envelope, ClassOf(envelope.Body.Kind), time, foreseen);
+        _tables[envelope.To.Number]?.Expect(envelope.Line);
+        _events.Schedule(time, envelope.To.Number, envelope.From.Number, message);
+    }
+
+    // A stepped network announces an arrival late, so a core runs ahead only to the earliest time that it could have.
+    private void Foresee(in Envelope envelope, long departure)
+    {
+        (int from, int to) = (envelope.From.Tile, envelope.To.Tile);
+        if (Intervenes(in envelope)) Interventions[to].Add(departure + (from == to ? 1 : Steps!.Network.LeastTime(from, to)));
+        Ideal?.Foresee(in envelope, ClassOf(envelope.Body.Kind));
     }
 
     private bool Intervenes(in Envelope envelope) =>
@@ -162,9 +204,10 @@ internal sealed class Fabric : IPacketSink
         stats.Add(Bytes, bytes);
     }
 
-    private void Declare(int kind, MessageKind declared)
+    private void Declare(int kind, MessageKind declared, bool isResponse)
     {
         _traffic[kind] = new() { Class = declared.VirtualNetwork, Role = declared.Role, UpdatesWord = declared.UpdatesWord };
+        _traffic[kind].IsResponse = isResponse;
         _names[kind] = declared.Name;
     }
 
@@ -175,7 +218,7 @@ internal sealed class Fabric : IPacketSink
         ref Traffic traffic = ref _traffic[envelope.Body.Kind];
         traffic.Messages += receivers;
         traffic.Bytes += bytes * receivers;
-        return new(envelope.From.Tile, bytes, traffic.Class, message);
+        return new(envelope.From.Tile, bytes, traffic.Class, message) { Block = envelope.Line, IsResponse = traffic.IsResponse };
     }
 
     private int CopyFor(int multicast, int tile)
@@ -200,6 +243,6 @@ internal sealed class Fabric : IPacketSink
         public long Messages, Bytes;
         public int Class;
         public MessageRole Role;
-        public bool UpdatesWord;
+        public bool UpdatesWord, IsResponse;
     }
 }

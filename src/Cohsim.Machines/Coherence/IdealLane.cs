@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Cohsim.Engine;
 
 namespace Cohsim.Machines.Coherence;
@@ -17,6 +18,9 @@ internal sealed class IdealLane(EventQueue events)
         "messages", "messages", "Their messages, which no other statistic counts.");
 
     private readonly Dictionary<Channel, long> _lastArrival = [];
+
+    // The messages in a stepped network, whose arrivals are not known yet.
+    private readonly Dictionary<Channel, int> _untimed = [];
     private int _sweepAt = FewestToSweep;
     private long _misses, _messages;
 
@@ -25,19 +29,27 @@ internal sealed class IdealLane(EventQueue events)
 
     public void CountMiss() => _misses++;
 
+    /// <summary>Whether an ideal message must take the network after all, to stay behind another.</summary>
+    public bool MustFollow(in Envelope envelope, int network) => _untimed.ContainsKey(ChannelOf(in envelope, network));
+
+    /// <summary>Notes a message whose arrival will be announced later.</summary>
+    public void Foresee(in Envelope envelope, int network) =>
+        CollectionsMarshal.GetValueRefOrAddDefault(_untimed, ChannelOf(in envelope, network), out _)++;
+
     /// <summary>When an ideal message that is sent now arrives.</summary>
     public long ArrivalOf(in Envelope envelope, int network, bool intervenes)
     {
         _messages++;
-        long after = _lastArrival.GetValueOrDefault(new(envelope.Line, envelope.From, envelope.To, network));
+        long after = _lastArrival.GetValueOrDefault(ChannelOf(in envelope, network));
         return Math.Max(events.Now + (intervenes ? InterventionTime : 0), after);
     }
 
     /// <summary>Notes the arrival of any message, ideal or not.</summary>
-    public void Expect(in Envelope envelope, int network, long time)
+    public void Expect(in Envelope envelope, int network, long time, bool foreseen)
     {
+        Channel key = ChannelOf(in envelope, network);
+        if (foreseen && --_untimed[key] == 0) _untimed.Remove(key);
         if (time == events.Now) return;
-        Channel key = new(envelope.Line, envelope.From, envelope.To, network);
         _lastArrival[key] = Math.Max(time, _lastArrival.GetValueOrDefault(key));
         if (_lastArrival.Count < _sweepAt) return;
         foreach ((Channel old, long arrival) in _lastArrival)
@@ -53,6 +65,8 @@ internal sealed class IdealLane(EventQueue events)
         stats.Add(Misses, _misses);
         stats.Add(Messages, _messages);
     }
+
+    private static Channel ChannelOf(in Envelope envelope, int network) => new(envelope.Line, envelope.From, envelope.To, network);
 
     private readonly record struct Channel(long Line, Component From, Component To, int Network);
 }

@@ -7,32 +7,20 @@ namespace Cohsim.Networks.Packets;
 internal sealed class Delivery
 {
     private readonly IPacketSink _sink;
-    private readonly int _nodes, _jitter;
+    private readonly int _nodes;
     private readonly long _period, _corePeriod;
     private readonly bool _pairOrder, _undisturbed;
-    private readonly SeededRandom[] _randomOfSource;
+    private readonly Jitter? _jitter;
 
     // The earliest time for the next arrival, by class and source and then by destination. Rows appear when first used.
     private long[]?[] _nextArrival = [];
     private long _delivered, _latency;
 
-    /// <param name="sink">Where packets go.</param>
-    /// <param name="nodes">How many nodes there are.</param>
-    /// <param name="clocks">The network's clock and the receivers'.</param>
-    /// <param name="pairOrder">Whether packets of one class between two nodes arrive in the order handed over.</param>
-    /// <param name="jitter">The most network cycles of random delay.</param>
-    /// <param name="seed">The run's seed.</param>
-    public Delivery(IPacketSink sink, int nodes, (Clock Network, Clock Core) clocks, bool pairOrder, int jitter, long seed)
+    public Delivery(NetworkPlan plan)
     {
-        _sink = sink;
-        _nodes = nodes;
-        _period = clocks.Network.Period;
-        _corePeriod = clocks.Core.Period;
-        _pairOrder = pairOrder;
-        _jitter = jitter;
-        _undisturbed = !pairOrder && jitter == 0;
-        _randomOfSource = new SeededRandom[jitter == 0 ? 0 : nodes];
-        for (int node = 0; node < _randomOfSource.Length; node++) _randomOfSource[node] = new SeededRandom(seed, "network", node);
+        (_sink, _nodes, _period, _corePeriod) = (plan.Sink, plan.Nodes, plan.Clock.Period, plan.CoreClock.Period);
+        (_pairOrder, _jitter) = (plan.Order > MessageOrder.None, plan.Jitter);
+        _undisturbed = !_pairOrder && _jitter is null;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -54,7 +42,7 @@ internal sealed class Delivery
 
     private long Disturb(in Packet packet, int destination, long arrival)
     {
-        if (_jitter > 0) arrival += _randomOfSource[packet.Source].Below(_jitter + 1) * _period;
+        if (_jitter is not null) arrival += _jitter.Next(packet.Source);
         if (!_pairOrder) return arrival;
 
         int row = (packet.Class * _nodes) + packet.Source;

@@ -68,8 +68,8 @@ public sealed class VerdictTests
         Paper paper = Papers.Parse("p", $"quick_set = 'l1d.size=1KB'\n{Head}quick_program = 'fft -n 4'\nset = 'cores=2'\n"
             + "[[run]]\nname = 'b'\nlike = 'a'\nset = 'cores=4'\nquick_set = 'l2.size=2KB'");
         (RunRecipe full, RunRecipe quick) = (paper.Runs["b"].At(Scale.Paper), paper.Runs["b"].At(Scale.Quick));
-        Assert.Equal(("fft", "cores=4"), (full.Program, string.Join(' ', full.Changes)));
-        Assert.Equal(("fft -n 4", "l1d.size=1KB cores=4 l2.size=2KB"), (quick.Program, string.Join(' ', quick.Changes)));
+        Assert.Equal(("fft", "cores=4"), (full.Text, string.Join(' ', full.Changes)));
+        Assert.Equal(("fft -n 4", "l1d.size=1KB cores=4 l2.size=2KB"), (quick.Text, string.Join(' ', quick.Changes)));
     }
 
     private static Judgement Judge(string rest) =>

@@ -11,7 +11,7 @@ internal sealed class TestNetwork : IPacketSink
     public TestNetwork(int nodes, string settings = "", MessageOrder needed = MessageOrder.None, long seed = 1)
     {
         Settings = SettingsOf(settings);
-        Network = NetworkSettings.Build(Settings, nodes, Core, needed, this, seed);
+        Network = NetworkSettings.Build(new(Settings, nodes, Core, this) { Order = needed, Seed = seed });
     }
 
     public Settings Settings { get; }

@@ -1,0 +1,6 @@
+namespace Cohsim.Experiments.Trials;
+
+internal static class TrafficTrials
+{
+    public static IReadOnlyList<Trial> All { get; } = [];
+}

@@ -1,0 +1,36 @@
+using Cohsim.Engine;
+
+namespace Cohsim.Networks;
+
+/// <summary>What a network is built for.</summary>
+/// <param name="Settings">Where it finds its own.</param>
+/// <param name="Nodes">How many nodes send and receive.</param>
+/// <param name="CoreClock">The clock of those nodes, in which latencies are reported.</param>
+/// <param name="Sink">Where packets go.</param>
+internal sealed record NetworkPlan(Settings Settings, int Nodes, Clock CoreClock, IPacketSink Sink)
+{
+    /// <summary>How many classes of packets there are.</summary>
+    public int Classes { get; init; } = 1;
+
+    /// <summary>The order that must be kept within each class.</summary>
+    public MessageOrder Order { get; init; }
+
+    /// <summary>The size of the largest packet, header included.</summary>
+    public int MostBytes { get; init; } = 72;
+
+    /// <summary>Whether a packet to its own node goes through the network. Otherwise it arrives a cycle later.</summary>
+    public bool CarriesLocal { get; init; }
+
+    /// <summary>Whether the sink may refuse a packet. A machine's never does: its queues are bounded by open transactions.</summary>
+    public bool SinkRefuses { get; init; }
+
+    public long Seed { get; init; } = 1;
+
+    /// <summary>The network's own clock; <see cref="NetworkSettings.Build"/> sets it.</summary>
+    public Clock Clock { get; init; }
+
+    /// <summary>Null for none; <see cref="NetworkSettings.Build"/> sets it.</summary>
+    public Jitter? Jitter { get; init; }
+
+    public int Cycles(Setting<Duration> setting) => (int)Settings.Cycles(setting, Clock);
+}
