@@ -21,10 +21,10 @@ internal static class NetworkSettings
 
     private static readonly (string Name, Func<Settings, int, Topology> Make)[] Topologies =
     [
-        ("mesh", (settings, nodes) => new Grid(nodes, ColumnsFor(settings, nodes), wraps: false)),
-        ("torus", (settings, nodes) => new Grid(nodes, ColumnsFor(settings, nodes), wraps: true)),
+        ("mesh", (settings, nodes) => new Grid(SidesFor(settings, nodes), wraps: false)),
+        ("torus", (settings, nodes) => new Grid(SidesFor(settings, nodes), wraps: true)),
         ("hypercube", (_, nodes) => new Hypercube(nodes)),
-        ("ring", (_, nodes) => new Grid(nodes, columns: nodes, wraps: true)),
+        ("ring", (_, nodes) => new Grid([nodes], wraps: true)),
         ("crossbar", (_, nodes) => new Crossbar(nodes)),
     ];
 
@@ -47,6 +47,9 @@ internal static class NetworkSettings
 
     public static readonly Setting<int> Columns = Setting.Count(
         "network.columns", 0, 0, 1024, "Routers in a row of a mesh or torus; 0 fits the number of nodes");
+
+    public static readonly Setting<int> Dimensions = Setting.Count(
+        "network.dimensions", 2, 1, 10, "The dimensions of a mesh or torus; their sides fit the number of nodes");
 
     public static readonly Setting<long> Frequency = Setting.Frequency(
         "network.clock", "0Hz", "0Hz", "100GHz", "The clock of routers and links, or of the bus; 0Hz follows the cores' clock");
@@ -81,8 +84,8 @@ internal static class NetworkSettings
 
     public static IReadOnlyList<Setting> All { get; } =
     [
-        Model, Shape, Columns, Frequency, LinkWidth, RouterLatency, LinkLatency, Latency, NodeBus, SinglePort, Order, Multicast,
-        Jitter, .. BusSettings.All, .. RouterSettings.All, .. RingSettings.All, .. AapSettings.All, .. SciSettings.All,
+        Model, Shape, Columns, Dimensions, Frequency, LinkWidth, RouterLatency, LinkLatency, Latency, NodeBus, SinglePort, Order,
+        Multicast, Jitter, .. BusSettings.All, .. RouterSettings.All, .. RingSettings.All, .. AapSettings.All, .. SciSettings.All,
         .. TrafficSettings.All,
     ];
 
@@ -141,18 +144,21 @@ internal static class NetworkSettings
         return Array.Find(Topologies, known => known.Name == shape).Make(settings, nodes);
     }
 
+    /// <summary>The routers along each dimension of a mesh or torus.</summary>
+    public static int[] SidesFor(Settings settings, int nodes)
+    {
+        (int columns, int dimensions) = (settings.Get(Columns), settings.Get(Dimensions));
+        if (columns > nodes)
+            throw settings.Refuse($"there are more columns than nodes; give at most {nodes}, or 0 to fit", Columns);
+        if (dimensions == 1 && columns != 0 && columns != nodes)
+            throw settings.Refuse($"one row must hold all {nodes} routers; give 0 columns to fit", Columns, Dimensions);
+        return Grid.FitSides(nodes, dimensions, columns);
+    }
+
     private static Clock ClockFor(Settings settings, Clock coreClock) => settings.Get(Frequency) switch
     {
         0 => coreClock,
         < SlowestClock => throw settings.Refuse("that is too slow; give 1MHz or more, or 0Hz to follow the cores", Frequency),
         long hertz => Clock.FromHertz(hertz),
     };
-
-    private static int ColumnsFor(Settings settings, int nodes)
-    {
-        int columns = settings.Get(Columns);
-        if (columns > nodes)
-            throw settings.Refuse($"there are more columns than nodes; give at most {nodes}, or 0 to fit", Columns);
-        return columns == 0 ? Grid.FitColumns(nodes) : columns;
-    }
 }

@@ -1,0 +1,128 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace Cohsim.Networks.Routers;
+
+internal enum AllocatorKind
+{
+    /// <summary>McKeown, "The iSLIP Scheduling Algorithm for Input-Queued Switches". One round is output-first.</summary>
+    Islip,
+    InputFirst,
+    OutputFirst,
+}
+
+/// <summary>One input's wish for any one of some outputs.</summary>
+internal struct Request
+{
+    public const int Refused = -1;
+
+    /// <summary>Bit n stands for output <see cref="First"/> + n.</summary>
+    public ulong Outputs;
+
+    /// <summary>The asker's own.</summary>
+    public ulong Note;
+
+    public int Input, First;
+
+    /// <summary>The answer: a bit of <see cref="Outputs"/>, or <see cref="Refused"/>.</summary>
+    public int Granted;
+}
+
+/// <summary>
+/// Matches inputs with outputs by round-robin arbiters on both sides. An arbiter moves past its choice only when that is
+/// matched in the first round. One allocator serves all routers, whose inputs and outputs are numbered through.
+/// </summary>
+internal sealed class Allocator(AllocatorKind kind, int rounds, int inputs, int outputs)
+{
+    private const int Nobody = 0, Matched = -1;
+
+    private readonly int[] _nextOutput = new int[inputs], _nextInput = new int[outputs];
+
+    // For each output during a match: one more than the index of the request that it favours.
+    private readonly int[] _favourite = new int[outputs];
+
+    /// <summary>The first of some bits at or after a place, going round.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int FirstFrom(ulong bits, int place) =>
+        (BitOperations.TrailingZeroCount(BitOperations.RotateRight(bits, place)) + place) & 63;
+
+    /// <summary>Grants a request that shares no output with another.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int GrantAlone(int input, int first, ulong wanted)
+    {
+        int bit = Choose(input, first, wanted);
+        Advance(input, first + bit);
+        return bit;
+    }
+
+    /// <summary>Moves both arbiters past a match.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Advance(int input, int output) => (_nextOutput[input], _nextInput[output]) = (output + 1, input + 1);
+
+    public void Match(Span<Request> requests)
+    {
+        foreach (ref Request request in requests) request.Granted = Request.Refused;
+        for (int round = 0; round < rounds; round++)
+        {
+            Offer(requests);
+            if (!Accept(requests, isFirst: round == 0)) break;
+        }
+
+        foreach (ref Request request in requests)
+        {
+            if (request.Granted != Request.Refused) _favourite[request.First + request.Granted] = Nobody;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int Choose(int input, int first, ulong among)
+    {
+        int place = _nextOutput[input] - first;
+        return FirstFrom(among, (uint)place < 64 ? place : 0);
+    }
+
+    // Each output that is still free finds its favourite.
+    private void Offer(Span<Request> requests)
+    {
+        for (int index = 0; index < requests.Length; index++)
+        {
+            ref Request request = ref requests[index];
+            if (request.Granted != Request.Refused) continue;
+            if (kind == AllocatorKind.InputFirst) request.Outputs = 1UL << Choose(request.Input, request.First, request.Outputs);
+            for (ulong bits = request.Outputs; bits != 0; bits &= bits - 1)
+            {
+                int output = request.First + BitOperations.TrailingZeroCount(bits), next = _nextInput[output];
+                ref int rival = ref _favourite[output];
+                if (rival == Nobody || (rival != Matched && (uint)(request.Input - next) < (uint)(requests[rival - 1].Input - next)))
+                    rival = index + 1;
+            }
+        }
+    }
+
+    // Each input takes one of the outputs that favour it. Says whether some input got none.
+    private bool Accept(Span<Request> requests, bool isFirst)
+    {
+        bool anyLeft = false;
+        for (int index = 0; index < requests.Length; index++)
+        {
+            ref Request request = ref requests[index];
+            if (request.Granted != Request.Refused) continue;
+            ulong offers = 0;
+            for (ulong bits = request.Outputs; bits != 0; bits &= bits - 1)
+            {
+                ref int favourite = ref _favourite[request.First + BitOperations.TrailingZeroCount(bits)];
+                if (favourite != index + 1) continue;
+                offers |= bits & (0 - bits);
+                favourite = Nobody;
+            }
+
+            anyLeft |= offers == 0;
+            if (offers == 0) continue;
+            request.Granted = Choose(request.Input, request.First, offers);
+            _favourite[request.First + request.Granted] = Matched;
+            if (isFirst) Advance(request.Input, request.First + request.Granted);
+        }
+
+        return anyLeft;
+    }
+}

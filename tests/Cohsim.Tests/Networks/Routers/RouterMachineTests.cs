@@ -1,0 +1,26 @@
+using Cohsim.Machines;
+using Cohsim.Tests.Programs;
+using Cohsim.Tests.Support;
+
+namespace Cohsim.Tests.Networks.Routers;
+
+/// <summary>Programs on routers.</summary>
+public sealed class RouterMachineTests
+{
+    private const string Program = "fft 6";
+
+    public static TheoryData<string> Protocols =>
+        [.. Catalogue.Protocols.Where(known => !known.Traits.Snoops).Select(known => known.Name)];
+
+    [Theory]
+    [MemberData(nameof(Protocols))]
+    public void A_program_is_right_and_exact(string protocol)
+    {
+        string machine = $"protocol={protocol} cores=6", expected = Guests.Run(Guests.Workload(Program), machine).Output;
+        string flit = $"{machine} network.model=flit";
+        string other = $"{flit} network.topology=torus network.clock=700MHz l1d.size=1KB l2.size=2KB " +
+            RouterPropertyTests.RandomRouter(new(protocol.Sum(letter => letter)));
+        foreach (string settings in new[] { flit, other })
+            Assert.Equal((0, expected), QemuComparisonTests.Outcome(LockstepTests.AssertExact(Guests.Workload(Program), settings)));
+    }
+}
