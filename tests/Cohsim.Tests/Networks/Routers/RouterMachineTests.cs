@@ -7,7 +7,7 @@ namespace Cohsim.Tests.Networks.Routers;
 /// <summary>Programs on routers.</summary>
 public sealed class RouterMachineTests
 {
-    private const string Program = "fft 6";
+    private const string Program = "fft -n 64 -p 4";
 
     public static TheoryData<string> Protocols =>
         [.. Catalogue.Protocols.Where(known => !known.Traits.Snoops).Select(known => known.Name)];
