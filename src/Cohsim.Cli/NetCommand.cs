@@ -1,14 +1,130 @@
 using System.CommandLine;
 using Cohsim.Engine;
+using Cohsim.Experiments.Net;
+using Cohsim.Machines;
 
 namespace Cohsim.Cli;
 
 internal sealed class NetCommand : Command
 {
-    public NetCommand(StandardStreams streams, Interruption interruption)
-        : base("net", "Run the network alone")
+    private readonly Option<bool> _curve = new("--curve")
     {
-        _ = (streams, interruption);
-        SetAction(int (_) => throw new InputException("'cohsim net' is not built yet"));
+        Description = "Measure latency and throughput over the offered rate, and find saturation",
+    };
+
+    private readonly Option<string> _rates = new("--rates")
+    {
+        HelpName = "LIST",
+        Description = "The rates of the curve, such as 0.1,0.2,0.3; implies --curve",
+    };
+
+    private readonly Option<string> _trace = new("--trace")
+    {
+        HelpName = "FILE",
+        Description = "Replay a netrace file, or what 'cohsim run --record-packets' wrote; - for standard input",
+    };
+
+    private readonly Option<string[]> _follow = new("--follow")
+    {
+        HelpName = "N",
+        Description = "Print each hop of the packet with this number, from 0; repeatable",
+    };
+
+    private readonly NumberOption _jobs = new("--jobs", Environment.ProcessorCount, 1024, "Points of a curve that run at once");
+    private readonly OutputOption _json = new("--json", "Write the settings and all statistics");
+    private readonly Option<bool> _quiet = new("--quiet", "-q") { Description = "Print no summary and no progress" };
+    private readonly MachineOptions _machine;
+    private readonly StandardStreams _streams;
+    private readonly Interruption _interruption;
+
+    public NetCommand(StandardStreams streams, Interruption interruption)
+        : base("net", "Run the network alone, on synthetic traffic or a trace of packets")
+    {
+        (_streams, _interruption) = (streams, interruption);
+        _machine = new(this);
+        foreach (Option option in new Option[] { _curve, _rates, _trace, _follow, _jobs, _json, _quiet }) Options.Add(option);
+        SetAction(Run);
+    }
+
+    private int Run(ParseResult arguments)
+    {
+        MachineFile machine = _machine.Load(arguments);
+        NetRequest request = RequestOf(arguments, machine);
+        List<(string Path, string Role)> inUse = [.. machine.Inputs];
+        if (request.Trace is { } trace and not "-") inUse.Add((trace, "trace"));
+        using OutputFile? json = _json.Prepare(arguments, _streams, inUse);
+
+        // Standard output is the result's alone, if that goes there.
+        bool aside = json?.Name is "-" or "/dev/stdout", quiet = arguments.GetValue(_quiet);
+        Action<string> print = aside ? _streams.PrintError : _streams.Print;
+        NetResult result = Simulate(
+            options => NetRun.Run(machine.Settings, request, options with { Jobs = (int)_jobs.Read(arguments) }), print, quiet);
+        try
+        {
+            if (json is not null) ResultFile.Save(json, stream => NetRun.WriteJson(stream, request, result));
+        }
+        finally
+        {
+            if (result.Run.Problem is not null) _streams.Say(result.Run.Problem);
+            bool colour = _streams.AllowsColour && (aside ? _streams.ErrorIsTerminal : _streams.OutputIsTerminal);
+            if (!quiet) print(NetSummary.Of(_machine.Name(arguments), request, result, colour));
+        }
+
+        return result.Run.ExitStatus;
+    }
+
+    /// <summary>A result that is run again brings its trace or its rates, unless the command line has either.</summary>
+    private NetRequest RequestOf(ParseResult arguments, MachineFile machine)
+    {
+        string? trace = arguments.GetValue(_trace);
+        string? rates = arguments.GetValue(_rates) ?? (arguments.GetValue(_curve) ? Curve.Chosen : null);
+        if (trace is null && rates is null) (trace, rates) = (machine.Recorded(Name, "trace"), machine.Recorded(Name, "curve"));
+        Setting<long> number = Setting.Number(_follow.Name, 0, 0, long.MaxValue, "");
+        return new()
+        {
+            Trace = trace,
+            Curve = rates is null ? null : Curve.ParseRates(rates),
+            Followed = [.. (arguments.GetValue(_follow) ?? []).Select(text => OptionValue.Parse(number, text))],
+        };
+    }
+
+    private NetResult Simulate(Func<NetOptions, NetResult> run, Action<string> print, bool quiet)
+    {
+        var line = new ProgressLine(_streams, TimeProvider.System);
+        var options = new NetOptions
+        {
+            Cancellation = _interruption.Token,
+            Input = _streams.Input,
+            Progress = quiet ? null : (cycles, packets) => line.Update((cycles, packets), Describe),
+            Print = text =>
+            {
+                line.Erase();
+                print(text);
+            },
+            Notice = notice =>
+            {
+                line.StartLine();
+                _streams.Say(notice);
+            },
+        };
+
+        _interruption.IsHeeded = true;
+        try
+        {
+            NetResult result = run(options);
+            if (result.Run.Outcome != RunOutcome.Interrupted) return result;
+
+            // The message is to cover the "^C" that the terminal echoed.
+            if (_streams.ErrorIsTerminal) _streams.PrintError("\r");
+            return result with { Run = result.Run with { ExitStatus = ExitStatus.OfSignal(_interruption.Signal) } };
+        }
+        finally
+        {
+            line.StartLine();
+        }
+
+        static string Describe((long Cycles, long Packets) done, double seconds) =>
+            $"{Figures.Short(done.Cycles)} cycles, {Figures.Short(done.Packets)} packets, "
+            + $"{Figures.Short(done.Packets / seconds)} a second, {Figures.Elapsed(seconds)}";
     }
 }

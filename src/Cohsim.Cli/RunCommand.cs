@@ -11,6 +11,8 @@ internal sealed class RunCommand : Command
     private readonly Option<bool> _quiet = new("--quiet", "-q") { Description = "Print no summary and no progress" };
     private readonly OutputOption _log = new("--log", "Write a line for each instruction, system call and message");
     private readonly OutputOption _record = new("--record", "Write every access as a trace for 'cohsim replay'; .gz compresses");
+    private readonly OutputOption _recordPackets = new(
+        "--record-packets", "Write every packet as a trace for 'cohsim net --trace'; .gz compresses");
 
     private readonly MachineOptions _machine;
     private readonly ProgramOptions _programs;
@@ -27,7 +29,7 @@ internal sealed class RunCommand : Command
         _interruption = interruption;
         _machine = new MachineOptions(this);
         _programs = new ProgramOptions(this);
-        foreach (Option option in new Option[] { _json, _quiet, _record, _log }) Options.Add(option);
+        foreach (Option option in new Option[] { _json, _quiet, _record, _recordPackets, _log }) Options.Add(option);
         _logFilter = new LogFilterOptions(this);
         SetAction(Run);
     }
@@ -45,6 +47,9 @@ internal sealed class RunCommand : Command
         using OutputFile? traceTarget = _record.Prepare(arguments, _streams, inUse);
         using TraceFile? trace = traceTarget is null ? null : new TraceFile(traceTarget);
         if (traceTarget is not null) inUse.Add((traceTarget.Name, "trace"));
+        using OutputFile? packetTarget = _recordPackets.Prepare(arguments, _streams, inUse);
+        using TraceFile? packets = packetTarget is null ? null : new TraceFile(packetTarget);
+        if (packetTarget is not null) inUse.Add((packetTarget.Name, "trace of packets"));
         using OutputFile? logTarget = _log.Prepare(arguments, _streams, inUse);
         using LogFile? log = logTarget is null ? null : new LogFile(logTarget);
         LogFilter filter = _logFilter.Read(arguments);
@@ -52,12 +57,14 @@ internal sealed class RunCommand : Command
         LogOptions? logOptions = log is null ? null : filter.ToOptions(log, machine.Settings.Get(MachineSettings.CoresSetting));
 
         bool quiet = arguments.GetValue(_quiet);
-        RunResult result = Simulate(machine.Settings, files, split, new() { Log = logOptions, Trace = trace }, quiet);
+        RunOptions options = new() { Log = logOptions, Trace = trace, Packets = packets };
+        RunResult result = Simulate(machine.Settings, files, split, options, quiet);
 
         // The files come first, since a terminal may have gone or may block.
         List<string> failures = [];
         if (log is not null) Attempt(log.Finish, failures);
         if (trace is not null) Attempt(trace.Finish, failures);
+        if (packets is not null) Attempt(packets.Finish, failures);
         if (json is not null) Attempt(() => ResultFile.Save(json, files[0].Program, result), failures);
         if (result.Problem is not null) _streams.Say(result.Problem);
         bool colour = _streams is { ErrorIsTerminal: true, AllowsColour: true };

@@ -21,6 +21,12 @@ internal abstract class SummaryText(RunResult result, bool colour)
     {
         int cores = result.Settings.Get(MachineSettings.CoresSetting);
         string protocol = result.Settings.Text(MachineSettings.ProtocolSetting);
+        Heading(subject, machine, $"{cores} core{(cores == 1 ? "" : "s")}, {protocol}", finished);
+    }
+
+    /// <summary>The same, with another description of the machine.</summary>
+    protected void Heading(string subject, string machine, string description, string finished)
+    {
         string ending = result.Outcome switch
         {
             RunOutcome.Exited => Paint(finished, result.ExitStatus == 0 ? "32" : "33"),
@@ -29,7 +35,7 @@ internal abstract class SummaryText(RunResult result, bool colour)
             _ => Paint("stopped, incomplete", "31"),
         };
         Text.Append(Paint(Spelling.Printable(subject), "1")).Append(" on ").Append(Spelling.Printable(machine))
-            .Append($" ({cores} core{(cores == 1 ? "" : "s")}, {protocol}): {ending}\n");
+            .Append($" ({description}): {ending}\n");
     }
 
     protected void Cycles() =>

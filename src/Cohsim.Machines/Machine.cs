@@ -54,6 +54,7 @@ internal sealed class Machine : IDisposable
             : $"the run reached run.max_cycles = {LastCycle}; raise that to let it finish");
         _region = new(Report);
         Recorder = options.Trace is { } trace ? new(trace, settings.Cores) : null;
+        if (options.Packets is { } packets) Memory.Fabric.Recorder = new(packets, Memory.Fabric.Needs, Memory.Clock);
         _cores = [.. Memory.Caches.Select(cache => new InOrderCore(this, cache))];
         Facts = FactsOf(settings, Memory.Hierarchy, Settings.MaxMemory);
         IsDivided = shares[0] < settings.Cores;
@@ -112,6 +113,7 @@ internal sealed class Machine : IDisposable
             _ending = Ending.Failure(Now, failure.Message);
         }
 
+        Memory.Fabric.Recorder?.Close();
         StatGroup stats = _region.Finish();
         string[] problems =
             [.. _partitions.Select(one => one.Problem).Append(_running > 0 ? _ending.Problem : null).OfType<string>()];
@@ -154,12 +156,14 @@ internal sealed class Machine : IDisposable
         {
             Memory.Sharing?.Restart();
             Recorder?.Restart();
+            Memory.Fabric.Recorder?.Restart();
         }
 
         if (!_region.IsOpen)
         {
             Memory.Sharing?.IsPaused = false;
             Recorder?.Resume(Memory.Clock.CycleAt(Now));
+            Memory.Fabric.Recorder?.Resume(Memory.Clock.CycleAt(Now));
         }
 
         _region.Begin();
@@ -172,6 +176,7 @@ internal sealed class Machine : IDisposable
         if (_region.IsOpen) return;
         Memory.Sharing?.IsPaused = true;
         Recorder?.Pause();
+        Memory.Fabric.Recorder?.Pause(Memory.Clock.CycleAt(Now));
     }
 
     public void Notice(string text)

@@ -22,19 +22,17 @@ internal sealed class MachineSettings
     public static readonly Setting<Consistency> ConsistencySetting = Setting.Choice(
         "consistency", Consistency.Sc, "The memory model: which accesses may pass a core's buffered stores.");
 
-    private static readonly Setting<long> Frequency = Setting.Frequency(
+    public static readonly Setting<long> Frequency = Setting.Frequency(
         "clock", "2GHz", "1MHz", "20GHz", "Clock of the cores, caches and homes. Its period is rounded to a picosecond.");
 
-    private static readonly Setting<long> SeedSetting = Setting.Number(
+    public static readonly Setting<long> SeedSetting = Setting.Number(
         "seed", 1, 0, long.MaxValue, "Seeds all randomness: the guest's, random replacement and network jitter.");
 
     public MachineSettings(Settings settings)
     {
         Values = settings;
         Cores = settings.Get(CoresSetting);
-        LineBytes = (int)settings.Get(LineSetting);
-        if (!BitOperations.IsPow2(LineBytes))
-            throw settings.Refuse("the size of a line must be a power of two, such as 32B or 64B", LineSetting);
+        LineBytes = LineBytesOf(settings);
         LineShift = BitOperations.Log2((uint)LineBytes);
         Hertz = settings.Get(Frequency);
         Clock = Clock.FromHertz(Hertz);
@@ -63,6 +61,10 @@ internal sealed class MachineSettings
     public MemoryModel Model { get; }
 
     public Protocol Protocol { get; init; }
+
+    public static int LineBytesOf(Settings settings) => settings.Get(LineSetting) is var bytes && BitOperations.IsPow2(bytes)
+        ? (int)bytes
+        : throw settings.Refuse("the size of a line must be a power of two, such as 32B or 64B", LineSetting);
 
     public int Cycles(Setting<Duration> setting) => (int)Values.Cycles(setting, Clock);
 

@@ -16,6 +16,9 @@ public sealed record RunOptions
 
     /// <summary>Where the cores' accesses are recorded.</summary>
     internal TraceFile? Trace { get; init; }
+
+    /// <summary>Where the network's packets are recorded.</summary>
+    internal TraceFile? Packets { get; init; }
 }
 
 public readonly record struct RunProgress(long Cycles, long Instructions);

@@ -155,7 +155,7 @@ internal static class NetworkSettings
         return Grid.FitSides(nodes, dimensions, columns);
     }
 
-    private static Clock ClockFor(Settings settings, Clock coreClock) => settings.Get(Frequency) switch
+    public static Clock ClockFor(Settings settings, Clock coreClock) => settings.Get(Frequency) switch
     {
         0 => coreClock,
         < SlowestClock => throw settings.Refuse("that is too slow; give 1MHz or more, or 0Hz to follow the cores", Frequency),

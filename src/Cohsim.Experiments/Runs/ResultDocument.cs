@@ -9,10 +9,15 @@ internal sealed class ResultDocument(byte[] json)
 
     /// <summary>
     /// A number under <c>stats</c>, such as <c>cycles</c>, <c>cores[3].l1d.reads</c> or, by an item's name,
-    /// <c>network.kinds[GetS].bytes</c>; null if this machine has none.
+    /// <c>network.kinds[GetS].bytes</c>; null if this machine has none. A flag is 0 or 1.
     /// </summary>
-    public double? Statistic(string path) =>
-        Find("stats." + path) is { ValueKind: JsonValueKind.Number } number ? number.GetDouble() : null;
+    public double? Statistic(string path) => Find("stats." + path) switch
+    {
+        { ValueKind: JsonValueKind.Number } number => number.GetDouble(),
+        { ValueKind: JsonValueKind.True } => 1,
+        { ValueKind: JsonValueKind.False } => 0,
+        _ => null,
+    };
 
     /// <summary>Any field, such as <c>wholeRun.cycles</c> or <c>settings.l1d.size</c>; null if there is none.</summary>
     public JsonElement? Find(string path) => Find(Root, path);

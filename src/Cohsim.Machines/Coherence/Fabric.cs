@@ -2,9 +2,11 @@ using System.Runtime.CompilerServices;
 using Cohsim.Engine;
 using Cohsim.Machines.Caches;
 using Cohsim.Machines.Memory;
+using Cohsim.Machines.Probes;
 using Cohsim.Networks;
 using Cohsim.Networks.Buses;
 using Cohsim.Networks.Stepping;
+using Cohsim.Networks.Traffic;
 using Cohsim.Protocols;
 
 namespace Cohsim.Machines.Coherence;
@@ -59,6 +61,7 @@ internal sealed class Fabric : IPacketSink
             MostBytes = _headerBytes + _lineBytes,
             Seed = machine.Seed,
         });
+        Needs = new(machine.Cores, _classes.Length, _headerBytes + _lineBytes, traits.Order);
         Bus = _network as BusNetwork;
         Steps = _network is SteppedNetwork stepped ? new(stepped, events) : null;
         Pool = new(machine.LineBytes);
@@ -72,6 +75,11 @@ internal sealed class Fabric : IPacketSink
     }
 
     public MessagePool Pool { get; }
+
+    /// <summary>What a network must offer to carry this machine's packets.</summary>
+    public TraceNeeds Needs { get; }
+
+    public PacketRecorder? Recorder { get; set; }
 
     /// <summary>The network, if it is a bus. Then homes and memory are all on its far side, and talk without it.</summary>
     public BusNetwork? Bus { get; }
@@ -114,7 +122,9 @@ internal sealed class Fabric : IPacketSink
         else
         {
             if (Steps is not null) Foresee(in envelope, departure);
-            _network.Send(PacketOf(message, in envelope, receivers: 1), envelope.To.Tile, _events.Now, departure);
+            Packet packet = PacketOf(message, in envelope, receivers: 1);
+            Recorder?.Record(packet, envelope.To.Tile, _events.Now, departure);
+            _network.Send(packet, envelope.To.Tile, _events.Now, departure);
             Steps?.Schedule();
         }
     }
@@ -144,7 +154,9 @@ internal sealed class Fabric : IPacketSink
             foreach (int receiver in receivers) Foresee(envelope with { To = new(Part.Cache, receiver) }, departure);
         }
 
-        _network.Multicast(PacketOf(message, in envelope, receivers.Length), receivers, _events.Now, departure);
+        Packet packet = PacketOf(message, in envelope, receivers.Length);
+        Recorder?.Record(packet, receivers, _events.Now, departure);
+        _network.Multicast(packet, receivers, _events.Now, departure);
         Steps?.Schedule();
     }
 

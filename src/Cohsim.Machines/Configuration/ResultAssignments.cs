@@ -51,7 +51,20 @@ internal static class ResultAssignments
             if (field.ValueKind != JsonValueKind.Object || !field.TryGetProperty(name, out field)) return null;
         }
 
-        return field.GetRawText().Trim('"');
+        return field.ValueKind == JsonValueKind.String ? Decoded(field) : field.GetRawText();
+    }
+
+    /// <summary>A string that is not Unicode stays as it was written, for whoever reads it to refuse.</summary>
+    private static string Decoded(JsonElement text)
+    {
+        try
+        {
+            return text.GetString()!;
+        }
+        catch (InvalidOperationException)
+        {
+            return text.GetRawText().Trim('"');
+        }
     }
 
     // A plug-in is code, so only the command line may ask for one.

@@ -4,20 +4,32 @@ using Cohsim.Machines.Caches;
 namespace Cohsim.Machines.Probes;
 
 /// <summary>Writes a line of a trace for each access that a core counts, in the cycle in which the core begins it.</summary>
-internal sealed class AccessRecorder(TraceFile file, int cores)
+internal sealed class AccessRecorder
 {
     private const int LongestLine = 96;
 
+    private readonly TraceFile _file;
+
     // For each core, the cycle from which the delay of its next record counts.
-    private readonly long[] _delayFrom = new long[cores];
+    private readonly long[] _delayFrom;
     private readonly byte[] _line = new byte[LongestLine];
     private int _length;
     private bool _isPaused;
 
+    public AccessRecorder(TraceFile file, int cores)
+    {
+        (_file, _delayFrom) = (file, new long[cores]);
+        file.Write(Header);
+    }
+
     public static ReadOnlySpan<byte> Header => "core,operation,address,size,pc,delay\n"u8;
 
     /// <summary>Drops every record so far.</summary>
-    public void Restart() => file.Restart();
+    public void Restart()
+    {
+        _file.Restart();
+        _file.Write(Header);
+    }
 
     public void Pause() => _isPaused = true;
 
@@ -46,7 +58,7 @@ internal sealed class AccessRecorder(TraceFile file, int cores)
         Append((ulong)access.Size, "", ",0x"u8);
         Append(pc, "x", ","u8);
         Append((ulong)(cycle - _delayFrom[core]), "", "\n"u8);
-        file.Write(_line.AsSpan(0, _length));
+        _file.Write(_line.AsSpan(0, _length));
     }
 
     /// <summary>A core's access is over, and it can go on in this cycle.</summary>

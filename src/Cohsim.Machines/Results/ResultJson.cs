@@ -116,6 +116,7 @@ public static class ResultJson
                 case null: json.WriteNullValue(); break;
                 case bool flag: json.WriteBooleanValue(flag); break;
                 case int count: json.WriteNumberValue(count); break;
+                case double fraction: json.WriteNumberValue(fraction); break;
                 case long number and not Setting.Infinite: json.WriteNumberValue(number); break;
                 case Duration { IsTime: false } cycles: json.WriteNumberValue(cycles.Amount); break;
                 default: json.WriteStringValue(settings.Text(setting)); break;

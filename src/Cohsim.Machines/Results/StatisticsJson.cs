@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Cohsim.Engine;
+using Cohsim.Networks.Traffic;
 
 namespace Cohsim.Machines;
 
@@ -15,6 +16,9 @@ internal static class StatisticsJson
             json.WritePropertyName(member.Name);
             switch (member)
             {
+                case StatNode.Counter { Statistic.Unit: TrafficStatistics.Flag } flag:
+                    json.WriteBooleanValue(flag.Count != 0);
+                    break;
                 case StatNode.Counter counter: json.WriteNumberValue(counter.Count); break;
                 case StatNode.Ratio ratio: json.WriteNumberValue(ratio.Value); break;
                 case StatNode.Distribution distribution: Write(json, distribution.Histogram); break;

@@ -1,6 +1,5 @@
 using System.IO.Compression;
 using Cohsim.Engine;
-using Cohsim.Machines.Probes;
 
 namespace Cohsim.Machines;
 
@@ -34,7 +33,6 @@ internal sealed class TraceFile : IDisposable
         if (OtherCompressors.Contains(extension))
             throw new InputException($"cannot record to '{file.Name}': only gzip is written; end the name in .gz or .csv");
         (_file, _compresses) = (file, extension == ".gz");
-        Write(AccessRecorder.Header);
     }
 
     public void Write(ReadOnlySpan<byte> line)
@@ -49,7 +47,6 @@ internal sealed class TraceFile : IDisposable
     {
         Dispose();
         (_length, _mayRestart, _failure) = (0, false, null);
-        Write(AccessRecorder.Header);
     }
 
     /// <summary>Writes out the rest.</summary>

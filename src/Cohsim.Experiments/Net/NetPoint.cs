@@ -1,0 +1,63 @@
+using Cohsim.Engine;
+using Cohsim.Experiments.Sweeps;
+using Cohsim.Machines;
+using Cohsim.Machines.Coherence;
+using Cohsim.Networks.Traffic;
+
+namespace Cohsim.Experiments.Net;
+
+/// <summary>A machine's network and one source of packets, built and ready to run once.</summary>
+internal sealed class NetPoint
+{
+    private readonly TrafficPlan _plan;
+
+    /// <param name="settings">Only those that matter to a network alone are read.</param>
+    /// <param name="trace">Null for synthetic traffic.</param>
+    /// <exception cref="InputException">The settings make no network or no traffic.</exception>
+    public NetPoint(Settings settings, IPacketTrace? trace = null)
+    {
+        Clock clock = Clock.FromHertz(settings.Get(MachineSettings.Frequency));
+        _plan = new(settings, settings.Get(MachineSettings.CoresSetting), clock, settings.Get(MachineSettings.SeedSetting))
+        {
+            MaxCycles = settings.Get(RunSettings.MaxCyclesSetting),
+        };
+        TrafficSource source = trace is not null ? new TraceSource(_plan, trace)
+            : settings.Get(TrafficSettings.Kind) == Loop.Open ? new OpenLoop(_plan)
+            : new ClosedLoop(_plan, (int)settings.Get(Fabric.HeaderSize), MachineSettings.LineBytesOf(settings));
+        Driver = new(_plan, source);
+    }
+
+    public TrafficDriver Driver { get; }
+
+    /// <summary>The result of a run that ended in some way.</summary>
+    public static RunResult ResultOf(Settings settings, Ending ending, StatGroup stats) =>
+        new(settings, ending.Outcome, ending.Status, ending.Problem, RegionOfInterest: false, stats, HostSeconds: 0);
+
+    /// <param name="progress">Told the cycles and the packets so far.</param>
+    /// <param name="cancellation">Ends the run with the statistics so far.</param>
+    /// <exception cref="InputException">The trace is bad, however far into it.</exception>
+    public RunResult Run(Action<long, long>? progress, CancellationToken cancellation)
+    {
+        Ending ending = new(0, RunOutcome.Exited, Status: 0, Problem: null);
+        try
+        {
+            Driver.Run(() =>
+            {
+                progress?.Invoke(_plan.CoreClock.CycleAt(Driver.Now), Driver.Sent);
+                cancellation.ThrowIfCancellationRequested();
+            });
+        }
+        catch (SimulationException failure)
+        {
+            ending = Ending.Failure(Driver.Now, failure.Message);
+        }
+        catch (OperationCanceledException)
+        {
+            ending = Ending.Interruption(Driver.Now);
+        }
+
+        // One sample gives no interval, and so need not load the library that finds them.
+        StatGroup stats = Driver.Report(samples => samples.Count < 2 ? null : Estimate.Of(samples).HalfWidth);
+        return ResultOf(_plan.Settings, ending, stats);
+    }
+}

@@ -1,0 +1,115 @@
+using System.Diagnostics;
+using Cohsim.Engine;
+using Cohsim.Machines;
+using Cohsim.Machines.Traces;
+using Cohsim.Networks.Traffic;
+
+namespace Cohsim.Experiments.Net;
+
+/// <summary>What <c>cohsim net</c> does.</summary>
+internal sealed class NetRun
+{
+    private readonly NetRequest _request;
+    private readonly NetOptions _options;
+    private readonly List<string> _notices = [];
+
+    private NetRun(NetRequest request, NetOptions options) => (_request, _options) = (request, options);
+
+    /// <summary>Equal inputs give equal statistics, however many jobs there are.</summary>
+    /// <exception cref="InputException">The request, the settings or the trace is bad, however far into it.</exception>
+    public static NetResult Run(Settings settings, NetRequest request, NetOptions options)
+    {
+        if (request is { Curve: not null, Trace: not null })
+            throw new InputException("a trace has its own rate, so it gives no curve; leave out one of the two");
+        if (request is { Curve: not null, Followed.Count: > 0 })
+            throw new InputException("packets can be followed in one run, but not in a curve; set traffic.rate in place of it");
+
+        long start = Stopwatch.GetTimestamp();
+        NetRun run = new(request, options);
+        NetResult result = request.Trace is { } path ? run.Replay(settings.Tracked(), path)
+            : request.Curve is { } rates ? new(run.DrawCurve(settings, rates))
+            : new(run.RunOnce(settings.Tracked(), trace: null));
+        return result with
+        {
+            Run = result.Run with { Notices = run._notices, HostSeconds = Stopwatch.GetElapsedTime(start).TotalSeconds },
+        };
+    }
+
+    public static void WriteJson(Stream stream, NetRequest request, NetResult result)
+    {
+        RunResult run = result.Run;
+        ResultJson.Write(stream, "net", run.Settings, run.HostSeconds, json =>
+        {
+            if (request.Trace is not null)
+            {
+                json.WriteString("trace", request.Trace);
+                json.WriteString("traceFormat", result.TraceFormat);
+            }
+
+            if (request.Curve is { } rates)
+                json.WriteString("curve", rates.Count == 0 ? Curve.Chosen : string.Join(',', rates.Select(TrafficSettings.Text)));
+            json.WriteString("outcome", run.Outcome == RunOutcome.Exited ? "finished" : Spelling.Hyphenate($"{run.Outcome}"));
+            json.WriteBoolean("complete", run.Outcome == RunOutcome.Exited);
+            json.WriteNumber("exitStatus", run.ExitStatus);
+            json.WriteString("problem", run.Problem);
+            ResultJson.WriteList(json, "notices", run.Notices);
+            json.WritePropertyName("stats");
+            StatisticsJson.Write(json, run.Stats);
+        });
+    }
+
+    private static Settings Fitted(Settings settings, int? needed, string path)
+    {
+        Setting<int> cores = MachineSettings.CoresSetting;
+        if (needed is not { } nodes) return settings;
+        if (settings.IsUnset(cores)) return settings.WithDefault(cores.Key, $"{nodes}", path);
+        return settings.Get(cores) >= nodes
+            ? settings
+            : throw settings.Refuse($"the trace has {nodes} nodes; add -s cores={nodes}", cores);
+    }
+
+    private NetResult Replay(Settings settings, string path)
+    {
+        try
+        {
+            using IPacketTrace trace = PacketTraceFile.Open(path, _options.Input, _options.Cancellation);
+            return new(RunOnce(Fitted(settings, trace.Needs.Nodes, path), trace), trace.Format);
+        }
+        catch (OperationCanceledException)
+        {
+            return new(NetPoint.ResultOf(settings, Ending.Interruption(0), new()));
+        }
+    }
+
+    private RunResult RunOnce(Settings settings, IPacketTrace? trace)
+    {
+        NetPoint point = new(settings, trace);
+        if (_request.Followed.Count > 0) point.Driver.Follow(_request.Followed, _options.Print);
+        foreach (string unread in settings.Unread()) Notice(unread);
+        RunResult result = point.Run(_options.Progress, _options.Cancellation);
+        foreach (long number in point.Driver.Follower?.Unseen ?? [])
+            Notice($"no packet had the number {number}, so none was followed; {point.Driver.Sent} were sent");
+        if (result.Stats.Has("starved") && result.Stats.Count("starved") > 0)
+            Notice("some nodes starved, so batches ended without them and the latencies are too low; see traffic.batch_limit");
+        return result;
+    }
+
+    private RunResult DrawCurve(Settings settings, IReadOnlyList<double> rates)
+    {
+        Setting rate = TrafficSettings.Rate;
+        if (settings.Tracked().Unread().Any(sentence => sentence.StartsWith(rate.Key + " ", StringComparison.Ordinal)))
+            Notice($"{rate.Key} = {settings.Text(rate)} has no effect on a curve, which has rates of its own");
+
+        // This refuses bad settings once, and not in each thread.
+        Settings tracked = settings.Tracked();
+        _ = new NetPoint(tracked);
+        foreach (string unread in tracked.Unread()) Notice(unread);
+        return new Curve(settings, _options).Run(rates);
+    }
+
+    private void Notice(string text)
+    {
+        _notices.Add(text);
+        _options.Notice?.Invoke(text);
+    }
+}

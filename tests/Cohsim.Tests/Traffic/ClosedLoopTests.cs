@@ -1,0 +1,64 @@
+using Cohsim.Engine;
+using Cohsim.Networks.Traffic;
+
+namespace Cohsim.Tests.Traffic;
+
+public class ClosedLoopTests
+{
+    private const string Pair = "traffic.loop=closed cores=2 line=32 network.topology=fixed traffic.pattern=neighbour";
+
+    [Theory]
+    [InlineData("traffic.read_share=1", "reads", 10 + 13 + 10)]
+    [InlineData("traffic.read_share=0", "writes", 10 + 10)]
+    public void One_request_at_a_time_takes_its_round_trip(string share, string kind, int cycles)
+    {
+        StatGroup stats = Nets.Run($"{Pair} {share} traffic.outstanding=1 traffic.rate=0.05");
+        Assert.Equal(
+            (cycles, cycles, 0), (stats.Value($"{kind}.latency"), stats.Value($"{kind}.worst"), stats.Value($"{kind}.variance")));
+        Assert.InRange(stats.Count($"{kind}.count"), 2 * 2000, 2 * 2200);
+
+        // A node thinks for 20 cycles on average, and then is blocked.
+        Assert.Equal(1.0 / (20 + cycles), stats.Value("requests.rate"), tolerance: 0.03 / (20 + cycles));
+        Assert.Equal(cycles / (20.0 + cycles), stats.Value("blocked"), tolerance: 0.02);
+        Assert.Equal(2 * stats.Value("requests.rate"), stats.Value("throughput"), 9);
+
+        // Each request moves a packet of one flit and one of three.
+        Assert.Equal(4 * stats.Value("requests.rate"), stats.Value("acceptedFlitRate"), tolerance: 1e-4);
+        Assert.Equal(1, stats.Count("saturated"));
+    }
+
+    [Fact]
+    public void A_busy_memory_bounds_the_rate_and_Littles_law_gives_the_latency()
+    {
+        // A line takes 10 + 3 cycles. Of the four requests' time, one cycle each is spent thinking.
+        StatGroup stats = Nets.Run("traffic.loop=closed cores=1 line=32 traffic.rate=1 traffic.read_share=1");
+        Assert.Equal(1 / 13.0, stats.Value("requests.rate"), 9);
+        Assert.Equal(((4 * 13) - 1, 0), (stats.Value("requests.latency"), stats.Count("packetsDelivered")));
+    }
+
+    [Fact]
+    public void Timed_requests_keep_their_period_and_their_own_count()
+    {
+        StatGroup stats = Nets.Run($"{Pair} traffic.rate=0.01 traffic.batch_requests=5 traffic.timed_period=1000");
+        Assert.Equal(0.001, stats.Value("timed.rate"), tolerance: 1e-5);
+        Assert.InRange(stats.Count("timed.count"), 2 * 200, 2 * 210);
+        Assert.Equal(stats.Count("requests.count"), stats.Count("timed.count") + stats.Count("bestEffort.count"));
+        Assert.Equal(0.7, stats.Value("reads.count") / stats.Count("requests.count"), tolerance: 0.03);
+        Assert.Equal((0.011, 0), (stats.Value("offeredRequestRate"), stats.Count("saturated")));
+    }
+
+    [Fact]
+    public void A_batch_waits_for_its_slowest_stream_but_not_for_ever()
+    {
+        BatchQuota quota = new([2, 2], unhindered: 5, limit: 3);
+        quota.Restart(100);
+        Assert.False(quota.Complete(0, 104) || quota.Complete(0, 110) || quota.Complete(1, 120) || quota.Complete(0, 129));
+        Assert.True(quota.Complete(0, 100 + (3 * 10)));
+        Assert.Equal(1, quota.Lacking);
+
+        quota.Restart(200);
+        Assert.False(quota.Complete(0, 201) || quota.Complete(0, 202) || quota.Complete(1, 214));
+        Assert.True(quota.Complete(1, 214));
+        Assert.Equal(0, quota.Lacking);
+    }
+}
