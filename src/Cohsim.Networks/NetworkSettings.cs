@@ -16,7 +16,7 @@ internal static class NetworkSettings
 {
     public const string Bus = "bus";
 
-    private const string FixedDelay = "fixed", Flit = "flit", PairOrder = "pair";
+    private const string FixedDelay = "fixed", Flit = "flit", PairOrder = "pair", OneCycle = "one-cycle";
     private const long SlowestClock = 1_000_000;
 
     private static readonly (string Name, Func<Settings, int, Topology> Make)[] Topologies =
@@ -44,6 +44,10 @@ internal static class NetworkSettings
         "network.topology", "mesh",
         [.. Array.ConvertAll(Topologies, known => known.Name), Bus, FixedDelay, .. Array.ConvertAll(FlitOnly, one => one.Name)],
         "How the nodes are joined; fixed is a constant delay without contention");
+
+    public static readonly Setting<string> Router = Setting.Name(
+        "network.router", "pipelined", ["pipelined", OneCycle],
+        "The routers of a flit-level mesh, torus or ring; one-cycle is a wormhole switch timed like a ring hierarchy's");
 
     public static readonly Setting<int> Columns = Setting.Count(
         "network.columns", 0, 0, 1024, "Routers in a row of a mesh or torus; 0 fits the number of nodes");
@@ -84,9 +88,9 @@ internal static class NetworkSettings
 
     public static IReadOnlyList<Setting> All { get; } =
     [
-        Model, Shape, Columns, Dimensions, Frequency, LinkWidth, RouterLatency, LinkLatency, Latency, NodeBus, SinglePort, Order,
-        Multicast, Jitter, .. BusSettings.All, .. RouterSettings.All, .. RingSettings.All, .. AapSettings.All, .. SciSettings.All,
-        .. TrafficSettings.All,
+        Model, Shape, Router, Columns, Dimensions, Frequency, LinkWidth, RouterLatency, LinkLatency, Latency, NodeBus, SinglePort,
+        Order, Multicast, Jitter, .. BusSettings.All, .. RouterSettings.All, .. RingSettings.All, .. AapSettings.All,
+        .. SciSettings.All, .. TrafficSettings.All,
     ];
 
     /// <exception cref="InputException">The settings do not go together, or cannot give the order needed.</exception>
@@ -113,7 +117,7 @@ internal static class NetworkSettings
         {
             return shape is Bus or FixedDelay
                 ? throw settings.Refuse("that topology has no flit model; set network.model=packet", Shape, Model)
-                : (build ?? RouterSettings.Build)(plan);
+                : (build ?? (HasOneCycleRouters(settings) ? SwitchSettings.Build : RouterSettings.Build))(plan);
         }
 
         if (build is not null) throw settings.Refuse("that topology has no packet model; set network.model=flit", Shape, Model);
@@ -136,6 +140,10 @@ internal static class NetworkSettings
             SharesTree: settings.Get(Multicast));
         return new PacketNetwork(topology, nodes, fabric, delivery);
     }
+
+    /// <summary>The bytes of a flit, for settings that <see cref="Build"/> accepts.</summary>
+    public static int FlitBytes(Settings settings) =>
+        (int)settings.Get(LinkWidth) / (HasOneCycleRouters(settings) ? SwitchSettings.LinksSharingPins(settings) : 1);
 
     /// <summary>The routers and links of any topology but <c>bus</c> and <c>fixed</c>, which have none.</summary>
     public static Topology TopologyFor(Settings settings, int nodes)
@@ -161,4 +169,8 @@ internal static class NetworkSettings
         < SlowestClock => throw settings.Refuse("that is too slow; give 1MHz or more, or 0Hz to follow the cores", Frequency),
         long hertz => Clock.FromHertz(hertz),
     };
+
+    private static bool HasOneCycleRouters(Settings settings) =>
+        settings.Get(Model) == Flit && !Array.Exists(FlitOnly, known => known.Name == settings.Get(Shape))
+        && settings.Get(Router) == OneCycle;
 }

@@ -36,7 +36,7 @@ internal sealed class TrafficDriver : IPacketSink
         _stepped = _network as SteppedNetwork;
         Clock = NetworkSettings.ClockFor(plan.Settings, plan.CoreClock);
         _events = new(Math.Min(Clock.Period, plan.CoreClock.Period));
-        _flitBytes = new(plan.Settings.Get(NetworkSettings.LinkWidth));
+        _flitBytes = new(NetworkSettings.FlitBytes(plan.Settings));
         _packets = Measure("packets");
         source.Attach(this);
     }

@@ -1,0 +1,21 @@
+using Cohsim.Machines;
+using Cohsim.Tests.Support;
+
+namespace Cohsim.Tests.Programs;
+
+public sealed class RingMachineTests
+{
+    [Theory]
+    [InlineData("cores=12")]
+    [InlineData("cores=12 rings.shape=2x2x3 rings.global_speed=2 rings.switching=cells protocol=dir-fifo")]
+    [InlineData("cores=12 rings.shape=2x6 rings.switching=dropping-cells rings.iri_buffer=1CL rings.timeout=200")]
+    [InlineData("cores=9 network.topology=torus network.clock=130MHz consistency=weak")]
+    public void The_preset_runs_a_program_checked_and_as_in_lock_step(string changes)
+    {
+        string preset = string.Join(' ', Presets.Assignments("hierarchical-rings")
+            .Where(line => line.Key != MachineFile.SummaryKey).Select(line => $"{line.Key}={line.Value}"));
+        RunResult result = LockstepTests.AssertExact(Guests.Workload("radix -n 301 -b 5"), $"{preset} {changes}").Result;
+        Assert.Equal((RunOutcome.Exited, 0), (result.Outcome, result.ExitStatus));
+        if (changes.Contains("dropping", StringComparison.Ordinal)) Assert.NotEqual(0, result.Stats.Count("network.lost"));
+    }
+}
