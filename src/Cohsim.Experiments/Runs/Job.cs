@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using Cohsim.Engine;
 using Cohsim.Machines;
 using Cohsim.Machines.Plugins;
+using Cohsim.Networks.Routers;
 
 namespace Cohsim.Experiments.Runs;
 
@@ -48,6 +49,7 @@ internal abstract record Job(Settings Settings)
             })),
             ["inputs"] = List(Inputs.Select(path => DescribeFile(path, "input"))),
         };
+        foreach (string path in RouterSettings.FilesOf(Settings)) description["graph"] = DescribeFile(path, "graph");
         AddTo(description);
         return description;
     }

@@ -146,7 +146,8 @@ internal sealed class Grid
 
     private void RefuseRepeatedKeys(IEnumerable<Assignment> all) => all.RefuseRepeats(given => SettingOf(given).Key, "setting");
 
-    private Settings Apply(Settings settings, Assignment given) => settings.With(SettingOf(given).Key, given.Value, given.Origin);
+    private Settings Apply(Settings settings, Assignment given) =>
+        (given with { Key = SettingOf(given).Key }).ApplyTo(settings, given.Origin == "--set" ? "" : Folder);
 
     private Setting SettingOf(Assignment given)
     {

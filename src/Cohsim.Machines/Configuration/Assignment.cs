@@ -1,4 +1,5 @@
 using Cohsim.Engine;
+using Cohsim.Networks.Routers;
 
 namespace Cohsim.Machines;
 
@@ -13,6 +14,10 @@ internal sealed record Assignment(string Key, string Value, string Origin)
             throw new InputException($"--set {Spelling.Quote(text)}: write KEY=VALUE, such as l1d.size=16KB");
         return new Assignment(Unquote(text[..equals]), Unquote(text[(equals + 1)..]), "--set");
     }
+
+    /// <summary>Sets it. A path in its value starts from the folder of the file that it was written in.</summary>
+    public Settings ApplyTo(Settings settings, string folder) =>
+        settings.With(Key, settings.Find(Key) == RouterSettings.Graph ? RouterSettings.Locate(Value, folder) : Value, Origin);
 
     private static string Unquote(string text) =>
         text.Trim() is [var first, .. var inside, var last] && RelaxedToml.IsQuote(first) && RelaxedToml.IsQuote(last)

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Cohsim.Engine;
 using Cohsim.Machines.Plugins;
+using Cohsim.Networks.Routers;
 
 namespace Cohsim.Machines;
 
@@ -44,7 +45,10 @@ public sealed class MachineFile
 
     /// <summary>Every file that the machine came from, and what it is, so that no output overwrites one.</summary>
     internal IEnumerable<(string Path, string Role)> Inputs =>
-        [.. _paths.Select(path => (path, "machine file")), .. Catalogue.PluginsOf(Settings).Select(one => (one.Path, "plug-in"))];
+    [
+        .. _paths.Select(path => (path, "machine file")), .. Catalogue.PluginsOf(Settings).Select(one => (one.Path, "plug-in")),
+        .. RouterSettings.FilesOf(Settings).Select(path => (path, "graph")),
+    ];
 
     /// <param name="machine">A preset's name, or the path of a machine file or of a result.</param>
     /// <param name="assignments">Changes to it, each <c>KEY=VALUE</c>; a later one replaces an earlier.</param>
@@ -151,7 +155,7 @@ public sealed class MachineFile
         {
             if (Is(assignment, ExtendsKey) || Is(assignment, SummaryKey)) continue;
             if (settings.Find(assignment.Key) is null) throw UnknownKey(assignment);
-            settings = settings.With(assignment.Key, assignment.Value, assignment.Origin);
+            settings = assignment.ApplyTo(settings, folder);
         }
 
         return settings;

@@ -12,7 +12,7 @@ internal static class RouterSettings
 
     public static readonly Setting<string> Graph = new(
         "network.graph", "", "The file that lists the links of the graph topology", NoGraph, () => "a path, or none",
-        path => path, path => path);
+        text => text.Contains('\0') ? throw new FormatException("it is no path") : Locate(text, folder: ""), path => path);
 
     public static readonly Setting<int> Nodes = Setting.Count(
         "router.nodes", 1, 1, Wiring.MostPorts, "Nodes on each router, each with its own port");
@@ -74,6 +74,14 @@ internal static class RouterSettings
         SwitchAllocator, ChannelIterations, SwitchIterations, RoutingDelay, ChannelDelay, SwitchDelay, CreditDelay,
         InjectionDelay, EjectionDelay, Pipelined,
     ];
+
+    /// <summary>A value of <see cref="Graph"/> that was written in some folder, as it reads from any other.</summary>
+    public static string Locate(string graph, string folder) =>
+        graph.Trim() is "" or NoGraph || graph.Contains('\0') ? graph.Trim() : Path.GetFullPath(Path.Combine(folder, graph.Trim()));
+
+    /// <summary>The graph's file, if the settings use one.</summary>
+    public static string[] FilesOf(Settings settings) =>
+        settings.Text(NetworkSettings.Shape) == "graph" && settings.Text(Graph) is not NoGraph and string path ? [path] : [];
 
     /// <exception cref="InputException">The settings do not go together, or the routing can deadlock.</exception>
     public static SteppedNetwork Build(NetworkPlan plan)

@@ -1,0 +1,93 @@
+using Cohsim.Engine;
+using Cohsim.Networks;
+using Cohsim.Networks.Routers;
+
+namespace Cohsim.Tests.Networks.Routers;
+
+/// <summary>Graphs and their routes, what is refused, and what a stall says.</summary>
+public sealed class RouterRefusalTests
+{
+    private const string Square = "link 0 1;link 1 2;link 2 3;link 3 0;";
+
+    [Theory]
+    [InlineData(16, "router.channels=3", "each of the 4 classes of messages needs its own; give 4 or more")]
+    [InlineData(16, "router.channels=7 router.routing=adaptive", "an adaptive channel and an escape; give 8 or more")]
+    [InlineData(5, "network.topology=ring router.channels=4", "0->1, 1->2, 2->3, 3->4, 4->0; give router.channels=8 or more")]
+    [InlineData(25, "network.topology=torus router.channels=8 router.routing=adaptive", "give router.channels=12 or more")]
+    [InlineData(25, "network.topology=torus router.routing=table", "can deadlock")]
+    [InlineData(1024, "network.topology=ring router.channels=4", "23->24 and 1000 more")]
+    [InlineData(4, "network.topology=ring router.channels=4 router.random_ties=true", "can deadlock")]
+    [InlineData(16, "router.switching=cut-through router.buffer=4", "give router.buffer=5 or more")]
+    [InlineData(16, "router.channel_choice=block router.routing=adaptive", "only on fixed routes")]
+    [InlineData(16, "router.channel_choice=block router.channels=3 network.topology=torus", "an even number")]
+    [InlineData(16, "router.output_buffer=2 router.pipelined=false", "only in a pipelined router")]
+    [InlineData(65, "network.topology=crossbar", "65 ports")]
+    [InlineData(16, "network.dimensions=1 network.columns=4", "one row must hold all 16")]
+    [InlineData(4, "network.topology=graph", "name the file")]
+    [InlineData(4, "network.topology=graph network.graph=missing.txt", "cannot read the graph 'missing.txt': there is no such")]
+    public void Settings_that_cannot_work_are_refused(int nodes, string settings, string reason) =>
+        Assert.Contains(reason, Refusal(nodes, settings));
+
+    [Theory]
+    [InlineData("", "", "it has no links")]
+    [InlineData("link 0 1;link 2 3", "", "disconnected: no path leads from router 2 to router 0")]
+    [InlineData("link 0 1;link 1 2;arc 3 2", "", "no path leads from router 0 to router 3")]
+    [InlineData("link 0 1;link 1 2", "", "its 3 routers are too few for 4 nodes")]
+    [InlineData("link 0 1;node 0 1", "", "node 1 of 4 has no router")]
+    [InlineData("# a comment;lnik 0 1", "", ":2: cannot read 'lnik 0 1'; did you mean 'link ROUTER ROUTER [CYCLES]'?")]
+    [InlineData("link 0 -1", "", ":1: a router cannot be '-1'")]
+    [InlineData("link 0 1 0", "", ":1: a link's cycles cannot be '0'")]
+    [InlineData("link 1 1", "", ":1: router 1 cannot be linked to itself")]
+    [InlineData("link 0 1;arc 1 0", "", ":2: router 1 has a link to router 0 already")]
+    [InlineData(Square + "route 0 2 2", "", ":5: router 0 has no link to router 2")]
+    [InlineData(Square + "route 0 9 1", "", ":5: there is no router 9")]
+    [InlineData(Square + "route 0 2 1;route 1 2 0", "", "0->1, 1->0")]
+    [InlineData(Square + "route 0 2 1;route 1 3 2;route 2 0 3;route 3 1 0", "", "0->1, 1->2, 2->3, 3->0")]
+    [InlineData(Square, "router.routing=dimension-order", "a graph has no dimensions")]
+    [InlineData("arc 0 1;arc 1 2;arc 2 3;arc 3 0", "", "no up-down route")]
+    public void So_is_a_bad_graph(string lines, string settings, string reason)
+    {
+        using GraphText graph = new(lines);
+        Assert.Contains(reason, Refusal(4, $"{graph.Settings} {settings}"));
+    }
+
+    // Each router takes one cycle, and a link one unless it says otherwise.
+    [Theory]
+    [InlineData("link 0 1 9;link 1 2;link 2 3;link 3 0", 1, 2 + 9)]
+    [InlineData("link 0 1 9;link 1 2;link 2 3;link 3 0;route 0 1 3;route 3 1 2;route 2 1 1;route 1 3 0", 1, 4 + 3)]
+    [InlineData("link 0 1\r;link 1 2 5 # slow;node 0 2;node 1 2;node 2 0;node 3 1", 2, 3 + 6)]
+    public void A_graph_gives_links_their_latency_and_packets_their_routes(string lines, int destination, int cycles)
+    {
+        using GraphText graph = new(lines);
+        Assert.Equal(cycles, new SteppedRig(4, graph.Settings).Latency(0, destination, bytes: 8));
+    }
+
+    [Fact]
+    public void A_small_torus_needs_no_second_lane() =>
+        Assert.Equal(3 + 2, new SteppedRig(9, "network.topology=torus router.channels=1").Latency(0, 8, bytes: 8));
+
+    [Fact]
+    public void The_routing_that_is_refused_does_stall_and_shows_its_cycle()
+    {
+        // The same routers as the settings would give, but for the check.
+        NetworkPlan plan = new SteppedRig(5, "network.topology=ring").Network.Plan;
+        plan = plan with { Settings = plan.Settings.With("router.channels", "1").With("router.buffer", "2") };
+        Wiring wiring = RouterSettings.WiringFor(plan);
+        Routing routing = RouteTables.For(plan.Settings, wiring);
+        RouterNetwork network = new(plan, new(plan), wiring, routing, new(plan, routing));
+        for (int node = 0; node < 5; node++) network.Send(new(node, 160, 0, node), (node + 2) % 5, 0, 0);
+
+        string[] lines = Assert.Throws<SimulationException>(() =>
+        {
+            for (int step = 0; step < 10_000; step++) network.Step();
+        }).Message.Split('\n');
+        Assert.Equal("each buffer waits for the next, and the last for the first:", lines[1]);
+        Assert.Equal(
+            Enumerable.Range(0, 5).Select(node => $"  channel 0 of link {node}->{(node + 1) % 5} holds 2 of 2 flits, " +
+                $"first a packet from node {node} to node {(node + 2) % 5}"),
+            lines[2..].Order(StringComparer.Ordinal));
+    }
+
+    private static string Refusal(int nodes, string settings) =>
+        Assert.Throws<InputException>(() => new SteppedRig(nodes, settings, plan => plan with { Classes = 4 })).Message;
+}
