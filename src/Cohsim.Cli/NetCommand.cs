@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Cohsim.Engine;
 using Cohsim.Experiments.Net;
+using Cohsim.Experiments.Sweeps;
 using Cohsim.Machines;
 
 namespace Cohsim.Cli;
@@ -24,6 +25,12 @@ internal sealed class NetCommand : Command
         Description = "Replay a netrace file, or what 'cohsim run --record-packets' wrote; - for standard input",
     };
 
+    private readonly Option<string> _bookSim = new("--booksim")
+    {
+        HelpName = "FILE",
+        Description = "Run a BookSim 2 configuration in place of a machine; --set then changes its keys",
+    };
+
     private readonly Option<string[]> _follow = new("--follow")
     {
         HelpName = "N",
@@ -42,15 +49,23 @@ internal sealed class NetCommand : Command
     {
         (_streams, _interruption) = (streams, interruption);
         _machine = new(this);
-        foreach (Option option in new Option[] { _curve, _rates, _trace, _follow, _jobs, _json, _quiet }) Options.Add(option);
+        foreach (Option option in (Option[])[_curve, _rates, _trace, _bookSim, _follow, _jobs, _json, _quiet]) Options.Add(option);
         SetAction(Run);
     }
 
     private int Run(ParseResult arguments)
     {
-        MachineFile machine = _machine.Load(arguments);
-        NetRequest request = RequestOf(arguments, machine);
-        List<(string Path, string Role)> inUse = [.. machine.Inputs];
+        string? bookSim = arguments.GetValue(_bookSim);
+        MachineFile? machine = bookSim is null ? _machine.Load(arguments) : null;
+        NetRequest request = RequestOf(arguments, machine) with { BookSim = bookSim };
+        Overrides given = _machine.Overrides(arguments);
+        if (bookSim is not null && (given, request) is not ({ Machine: null, Plugins: [] }, { Trace: null, Curve: null }))
+        {
+            throw new InputException(
+                "a BookSim configuration is a whole network with its traffic; leave out --machine, --plugin, --trace and curves");
+        }
+
+        List<(string Path, string Role)> inUse = [.. machine?.Inputs ?? [(bookSim!, "BookSim configuration")]];
         if (request.Trace is { } trace and not "-") inUse.Add((trace, "trace"));
         using OutputFile? json = _json.Prepare(arguments, _streams, inUse);
 
@@ -58,7 +73,10 @@ internal sealed class NetCommand : Command
         bool aside = json?.Name is "-" or "/dev/stdout", quiet = arguments.GetValue(_quiet);
         Action<string> print = aside ? _streams.PrintError : _streams.Print;
         NetResult result = Simulate(
-            options => NetRun.Run(machine.Settings, request, options with { Jobs = (int)_jobs.Read(arguments) }), print, quiet);
+            options => machine is null
+                ? NetRun.RunBookSim(given.Settings, request, options)
+                : NetRun.Run(machine.Settings, request, options with { Jobs = (int)_jobs.Read(arguments) }),
+            print, quiet);
         try
         {
             if (json is not null) ResultFile.Save(json, stream => NetRun.WriteJson(stream, request, result));
@@ -74,11 +92,11 @@ internal sealed class NetCommand : Command
     }
 
     /// <summary>A result that is run again brings its trace or its rates, unless the command line has either.</summary>
-    private NetRequest RequestOf(ParseResult arguments, MachineFile machine)
+    private NetRequest RequestOf(ParseResult arguments, MachineFile? machine)
     {
         string? trace = arguments.GetValue(_trace);
         string? rates = arguments.GetValue(_rates) ?? (arguments.GetValue(_curve) ? Curve.Chosen : null);
-        if (trace is null && rates is null) (trace, rates) = (machine.Recorded(Name, "trace"), machine.Recorded(Name, "curve"));
+        if (trace is null && rates is null) (trace, rates) = (machine?.Recorded(Name, "trace"), machine?.Recorded(Name, "curve"));
         Setting<long> number = Setting.Number(_follow.Name, 0, 0, long.MaxValue, "");
         return new()
         {

@@ -2,6 +2,7 @@ using Cohsim.Engine;
 using Cohsim.Experiments.Net;
 using Cohsim.Machines;
 using Cohsim.Networks;
+using Cohsim.Networks.BookSim;
 using Cohsim.Networks.Traffic;
 
 namespace Cohsim.Cli;
@@ -18,6 +19,7 @@ internal sealed class NetSummary(RunResult result, bool colour) : SummaryText(re
     {
         var summary = new NetSummary(result.Run, colour);
         Settings settings = result.Run.Settings;
+        if (request.BookSim is { } configuration) return summary.BookSim(configuration, settings);
         string nodes = settings.Text(MachineSettings.CoresSetting);
         summary.Heading(
             request.Trace ?? $"{settings.Text(TrafficSettings.Pattern)} traffic in {settings.Text(TrafficSettings.Kind)} loop",
@@ -35,6 +37,19 @@ internal sealed class NetSummary(RunResult result, bool colour) : SummaryText(re
 
     private static string Error(StatGroup stats, string group) =>
         stats.Has($"{group}.latencyError") ? $"± {stats.Value($"{group}.latencyError"):N2}" : "";
+
+    private string BookSim(string configuration, Settings keys)
+    {
+        string shape = $"{keys.Text(BookSimKeys.Radix)}-ary {keys.Text(BookSimKeys.Dimensions)}-{keys.Text(BookSimKeys.Topology)}";
+        Heading($"{keys.Text(BookSimKeys.Traffic)} traffic", configuration, $"{shape}, BookSim's rules", "finished");
+        Row("cycles", $"{Stats.Count("cycles"):N0}", $"{Stats.Count("measuredCycles"):N0} of them measured");
+        Row("packets", $"{Stats.Count("packetsDelivered"):N0}", "measured");
+        Row("latency", $"{Stats.Value("packetLatency"):N2}",
+            Stats.Count("stable") == 0 ? "cycles so far; BookSim would call this run unstable" : "cycles");
+        Row("accepted", Rate(Stats.Value("acceptedFlitRate")), "flits per node and cycle");
+        Saturation();
+        return Text.ToString();
+    }
 
     private void Point()
     {
@@ -54,9 +69,14 @@ internal sealed class NetSummary(RunResult result, bool colour) : SummaryText(re
 
         if (Stats.Has("heldBack") && Stats.Count("heldBack") is > 0 and long held)
             Row("held back", $"{held:N0}", $"packets waited for others, for {Stats.Value("heldFor"):N1} cycles on average");
+        Saturation();
+    }
+
+    private void Saturation()
+    {
         bool saturated = Stats.Count("saturated") != 0;
         Row("saturated", saturated ? "yes" : "no", saturated ? "the network does not keep up" : "the network keeps up");
-        Host(cycles, "cycles");
+        Host(Stats.Count("cycles"), "cycles");
     }
 
     private void Latency(string name, string group) => Row(

@@ -30,7 +30,7 @@ public static class Catalogue
 
     /// <summary>The protocols that these settings may choose from.</summary>
     internal static IReadOnlyList<Protocol> ProtocolsOf(Settings settings) =>
-        ((Setting<Protocol>)settings.Find(MachineSettings.ProtocolSetting.Key)!).Choices;
+        ((Setting<Protocol>?)settings.Find(MachineSettings.ProtocolSetting.Key))?.Choices ?? [];
 
     /// <summary>The plug-ins that went into these settings' catalogue.</summary>
     internal static IEnumerable<Plugin> PluginsOf(Settings settings) =>

@@ -8,6 +8,9 @@ internal sealed record NetRequest
     /// <summary>A file of packets, or <c>-</c> for <see cref="NetOptions.Input"/>.</summary>
     public string? Trace { get; init; }
 
+    /// <summary>A BookSim 2 configuration, which takes the place of the machine and of its traffic.</summary>
+    public string? BookSim { get; init; }
+
     /// <summary>Null for one run. Otherwise the rates of a curve, or none to have them chosen.</summary>
     public IReadOnlyList<double>? Curve { get; init; }
 

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using Cohsim.Engine;
 using Cohsim.Machines;
 using Cohsim.Machines.Traces;
+using Cohsim.Networks.BookSim;
 using Cohsim.Networks.Traffic;
 
 namespace Cohsim.Experiments.Net;
@@ -35,11 +36,34 @@ internal sealed class NetRun
         };
     }
 
+    /// <summary>Runs <see cref="NetRequest.BookSim"/>, with each <c>KEY=VALUE</c> changed. The settings are its keys.</summary>
+    /// <exception cref="InputException">It is malformed, or asks for what is not modelled.</exception>
+    public static NetResult RunBookSim(IEnumerable<string> changes, NetRequest request, NetOptions options)
+    {
+        long start = Stopwatch.GetTimestamp();
+        NetRun run = new(request, options);
+        var bookSim = BookSimRun.Load(request.BookSim!, changes);
+        bookSim.Progress = options.Progress;
+        if (request.Followed.Count > 0) bookSim.Follow(request.Followed, options.Print);
+        foreach (string unread in bookSim.Settings.Unread()) run.Notice(unread);
+        StatGroup stats = bookSim.Run(options.Cancellation);
+        foreach (long number in bookSim.Unseen) run.Notice($"no packet had the number {number}, so none was followed");
+        Ending ending = options.Cancellation.IsCancellationRequested
+            ? Ending.Interruption(0)
+            : new(0, RunOutcome.Exited, Status: 0, Problem: null);
+        return new(NetPoint.ResultOf(bookSim.Settings, ending, stats) with
+        {
+            Notices = run._notices,
+            HostSeconds = Stopwatch.GetElapsedTime(start).TotalSeconds,
+        });
+    }
+
     public static void WriteJson(Stream stream, NetRequest request, NetResult result)
     {
         RunResult run = result.Run;
         ResultJson.Write(stream, "net", run.Settings, run.HostSeconds, json =>
         {
+            if (request.BookSim is not null) json.WriteString("booksim", request.BookSim);
             if (request.Trace is not null)
             {
                 json.WriteString("trace", request.Trace);

@@ -26,6 +26,8 @@ internal static class ResultAssignments
                     + $"{ResultJson.FormatVersion}; run it with the version that wrote it");
             }
 
+            if (root.TryGetProperty("booksim", out _))
+                throw new InputException($"{file} holds BookSim's keys; run it again with 'cohsim net --booksim {file}'");
             RequirePlugins(root, file, protocols);
             return (root, [.. Flatten(settings, "", file)]);
         }

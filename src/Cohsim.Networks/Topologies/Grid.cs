@@ -44,9 +44,6 @@ internal sealed class Grid : Topology
 
     public override int Diameter => _dimensions.Sum(dimension => dimension.Diameter);
 
-    /// <summary>The width of a full rectangle at most twice as wide as high, or else of the smallest square.</summary>
-    public static int FitColumns(int nodes) => FitSide(nodes, dimensions: 2);
-
     /// <summary>Sides that hold some routers, as near to equal as leaves few over. The first is given, unless it is 0.</summary>
     public static int[] FitSides(int routers, int dimensions, int columns)
     {

@@ -1,6 +1,7 @@
 using Cohsim.Machines;
 using Cohsim.Tests.Programs;
 using Cohsim.Tests.Support;
+using Cohsim.Tests.Sweeps;
 
 namespace Cohsim.Tests.Networks.Routers;
 
@@ -22,5 +23,20 @@ public sealed class RouterMachineTests
             RouterPropertyTests.RandomRouter(new(protocol.Sum(letter => letter)));
         foreach (string settings in new[] { flit, other })
             Assert.Equal((0, expected), QemuComparisonTests.Outcome(LockstepTests.AssertExact(Guests.Workload(Program), settings)));
+    }
+
+    [Fact]
+    public void A_sweep_finds_its_graph_beside_it_and_runs_again_when_that_changes()
+    {
+        const string Sweep = "programs = ['./copy in made']\n[set]\ncores = 2\nnetwork.model = 'flit'\nnetwork.topology = 'graph'\n" +
+            "network.graph = 'links'";
+        using SweepFolder folder = new();
+        Assert.True(CyclesWith("link 0 1 1") < CyclesWith("link 0 1 100"));
+
+        int CyclesWith(string graph)
+        {
+            folder.Write("links", graph);
+            return int.Parse(folder.Run(Sweep)[0]["cycles"]);
+        }
     }
 }
