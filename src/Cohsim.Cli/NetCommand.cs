@@ -49,7 +49,8 @@ internal sealed class NetCommand : Command
     {
         (_streams, _interruption) = (streams, interruption);
         _machine = new(this);
-        foreach (Option option in (Option[])[_curve, _rates, _trace, _bookSim, _follow, _jobs, _json, _quiet]) Options.Add(option);
+        Option[] options = [_curve, _rates, _trace, _bookSim, _follow, _jobs, _json, _quiet];
+        foreach (Option option in options) Options.Add(option);
         SetAction(Run);
     }
 

@@ -40,7 +40,8 @@ internal sealed class NetSummary(RunResult result, bool colour) : SummaryText(re
 
     private string BookSim(string configuration, Settings keys)
     {
-        string shape = $"{keys.Text(BookSimKeys.Radix)}-ary {keys.Text(BookSimKeys.Dimensions)}-{keys.Text(BookSimKeys.Topology)}";
+        string shape =
+            $"{keys.Text(BookSimKeys.Radix)}-ary {keys.Text(BookSimKeys.Dimensions)}-{keys.Text(BookSimKeys.Topology)}";
         Heading($"{keys.Text(BookSimKeys.Traffic)} traffic", configuration, $"{shape}, BookSim's rules", "finished");
         Row("cycles", $"{Stats.Count("cycles"):N0}", $"{Stats.Count("measuredCycles"):N0} of them measured");
         Row("packets", $"{Stats.Count("packetsDelivered"):N0}", "measured");

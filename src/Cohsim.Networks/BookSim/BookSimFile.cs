@@ -42,7 +42,7 @@ internal static class BookSimFile
             if (trimmed == "") continue;
             string origin = $"{name}:{line + statement.AsSpan(..^trimmed.Length).Count('\n')}";
             if (index == statements.Length - 1 || trimmed.AsSpan().Count('=') > 1)
-                throw new InputException($"{origin}: {Spelling.Quote(trimmed.Split('\n')[0].Trim())} needs a ';' after its value");
+                throw new InputException($"{origin}: {Spelling.Quote(trimmed.Split('\n')[0].Trim())} needs a ';' after it");
             yield return Parse(trimmed, origin);
         }
     }

@@ -21,7 +21,7 @@ internal static class BookSimNetwork
         if (keys.Get(Keys.Routing) is "none" || (isTorus && keys.Get(Keys.Routing) == "dor"))
             throw keys.Refuse("BookSim has no such routing for that topology; give dim_order", Keys.Routing, Keys.Topology);
         if (isTorus && radix == 2)
-            throw keys.Refuse("doubled links between two routers are not modelled; a hypercube is a mesh", Keys.Topology, Keys.Radix);
+            throw keys.Refuse("doubled links are not modelled; for a hypercube give mesh", Keys.Topology, Keys.Radix);
         if (isTorus && keys.Get(Keys.Channels) % 2 == 1)
         {
             throw keys.Refuse(
@@ -66,7 +66,7 @@ internal static class BookSimNetwork
         return new(settings, (int)nodes, new Clock(1000), keys.Get(Keys.Seed));
 
         void Set<T>(Setting setting, T value, Setting? key = null) =>
-            settings = settings.With(setting.Key, $"{value}", key is null ? "BookSim" : $"BookSim's {key.Key} = {keys.Text(key)}");
+            settings = settings.With(setting.Key, $"{value}", key is null ? "BookSim" : $"from {key.Key} = {keys.Text(key)}");
 
         void Copy<T>(Setting setting, Setting<T> key) => Set(setting, keys.Get(key), key);
 

@@ -78,7 +78,8 @@ internal sealed class BookSimSources : IPacketSink
     public long LatencySum { get; private set; }
 
     /// <summary>The mean latency if each flit still under way counted as a packet that arrived now.</summary>
-    public double LatencySoFar => (LatencySum + (_flits * (((double)_flying * Now) - _flyingMade))) / (Samples + (_flits * _flying));
+    public double LatencySoFar =>
+        (LatencySum + (_flits * (((double)_flying * Now) - _flyingMade))) / (Samples + (_flits * _flying));
 
     /// <summary>By how many cycles the nodes have fallen behind their packets, on average.</summary>
     public double Lag => _next.Average(next => (double)Math.Max(0, Now - next));
@@ -110,7 +111,8 @@ internal sealed class BookSimSources : IPacketSink
         Follower?.Ended(flight, time, arrived: true);
         (_flying, _flyingMade) = (_flying - 1, _flyingMade - made);
         if (isMeasured) _measuredFlying--;
-        if (isMeasured || Phase == Phase.WarmingUp) (Samples, LatencySum) = (Samples + 1, LatencySum + _clock.CycleAt(time) - made);
+        if (isMeasured || Phase == Phase.WarmingUp)
+            (Samples, LatencySum) = (Samples + 1, LatencySum + _clock.CycleAt(time) - made);
     }
 
     private bool IsBeforeDrain(long cycle) => cycle < DrainedFrom;

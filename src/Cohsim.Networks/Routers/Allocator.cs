@@ -93,8 +93,8 @@ internal sealed class Allocator(AllocatorKind kind, int rounds, int inputs, int 
             {
                 int output = request.First + BitOperations.TrailingZeroCount(bits), next = _nextInput[output];
                 ref int rival = ref _favourite[output];
-                if (rival == Nobody || (rival != Matched && (uint)(request.Input - next) < (uint)(requests[rival - 1].Input - next)))
-                    rival = index + 1;
+                if (rival == Matched) continue;
+                if (rival == Nobody || (uint)(request.Input - next) < (uint)(requests[rival - 1].Input - next)) rival = index + 1;
             }
         }
     }

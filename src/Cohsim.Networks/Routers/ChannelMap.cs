@@ -102,7 +102,8 @@ internal sealed class ChannelMap
             string who = groups > 1 ? $"each of the {groups} classes of messages" : "a packet";
             string what = routing.IsAdaptive ? "an adaptive channel and an escape" : "its own";
             throw settings.Refuse(
-                $"too few virtual channels, since {who} needs {what}; give {Needed} or more, or 0 to fit", RouterSettings.Channels);
+                $"too few virtual channels, since {who} needs {what}; give {Needed} or more, or 0 to fit",
+                RouterSettings.Channels);
         }
     }
 

@@ -3,7 +3,7 @@ using Cohsim.Engine;
 
 namespace Cohsim.Networks.Routers;
 
-/// <summary>Reads a graph: lines of <c>link</c>, <c>arc</c>, <c>node</c> and <c>route</c>, with comments after <c>#</c>.</summary>
+/// <summary>Reads lines of <c>link</c>, <c>arc</c>, <c>node</c> and <c>route</c>; <c>#</c> starts a comment.</summary>
 internal sealed class GraphFile(string path, int latency)
 {
     private const int MostRouters = 2048, MostLatency = 1000;

@@ -68,7 +68,8 @@ internal sealed partial class RouterNetwork
 
         (channel.Exit, channel.Lane, channel.KnowsExit) = ((byte)exit, (byte)lane, true);
         if (_design.Route == 0) return true;
-        channel.ReadyAt = (_batches is null ? _now : Join(ref _batches[router.Number].Route, _now, _design.Route)) + _design.Route;
+        long start = _batches is null ? _now : Join(ref _batches[router.Number].Route, _now, _design.Route);
+        channel.ReadyAt = start + _design.Route;
         return false;
     }
 

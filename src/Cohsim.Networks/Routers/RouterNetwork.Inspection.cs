@@ -15,8 +15,9 @@ internal sealed partial class RouterNetwork
         foreach (int far in _farEnds)
         {
             if (far >= _firstEjection) continue;
-            stats.AddRatio(NetworkStatistics.LinkUse, _ports[far].Flits, cycles);
-            stats.Item("links", $"{_wiring.Links[_ports[far].Origin]}").AddRatio(NetworkStatistics.Use, _ports[far].Flits, cycles);
+            Port port = _ports[far];
+            stats.AddRatio(NetworkStatistics.LinkUse, port.Flits, cycles);
+            stats.Item("links", $"{_wiring.Links[port.Origin]}").AddRatio(NetworkStatistics.Use, port.Flits, cycles);
         }
 
         for (int node = 0; node < _sources.Length; node++)

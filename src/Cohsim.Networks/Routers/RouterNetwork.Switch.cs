@@ -39,7 +39,9 @@ internal sealed partial class RouterNetwork
         if (contested != 0) _switchAllocator.Match(requests);
         foreach (ref Request request in requests)
         {
-            int exit = contested != 0 ? request.Granted : _switchAllocator.GrantAlone(request.Input, request.First, request.Outputs);
+            int exit = contested != 0
+                ? request.Granted
+                : _switchAllocator.GrantAlone(request.Input, request.First, request.Outputs);
             if (exit == Request.Refused) continue;
 
             // Of the input's channels that want this output, each has its turn.

@@ -42,7 +42,8 @@ internal sealed partial class RouterNetwork : SteppedNetwork
     {
         (_design, _wiring, _routing, _map) = (design, wiring, routing, map);
         (_shift, _firstEjection) = (RouterSettings.BitsFor(map.Count), wiring.Links.Length + plan.Nodes);
-        (_routers, _ports, _farEnds) = (new Router[wiring.Routers], new Port[_firstEjection + plan.Nodes], new int[_firstEjection]);
+        (_routers, _ports) = (new Router[wiring.Routers], new Port[_firstEjection + plan.Nodes]);
+        _farEnds = new int[_firstEjection];
         (_channels, _sources) = (new Channel[_ports.Length << _shift], new Source[plan.Nodes]);
         Array.Fill(_channels, new() { First = Worm.None });
         (_credits, _exits) = (new int[_channels.Length * (design.OutputFlits > 0 ? 2 : 1)], new byte[plan.Nodes]);
@@ -171,7 +172,8 @@ internal sealed partial class RouterNetwork : SteppedNetwork
                 (int from, _, int latency, _) = _wiring.Links[link];
                 _farEnds[_routers[from].FirstOutput + link - _wiring.FirstLink(from)] = input;
                 PortKind kind = design.OutputFlits > 0 ? PortKind.BufferedLink : PortKind.Link;
-                Open(input++, kind, number, link, design.Switch + design.Crossbar + latency, design.Switch + latency + design.Credit);
+                int crossing = design.Switch + latency;
+                Open(input++, kind, number, link, crossing + design.Crossbar, crossing + design.Credit);
             }
 
             int exit = _wiring.LinksFrom(number).Length;

@@ -77,7 +77,9 @@ internal static class RouterSettings
 
     /// <summary>A value of <see cref="Graph"/> that was written in some folder, as it reads from any other.</summary>
     public static string Locate(string graph, string folder) =>
-        graph.Trim() is "" or NoGraph || graph.Contains('\0') ? graph.Trim() : Path.GetFullPath(Path.Combine(folder, graph.Trim()));
+        graph.Trim() is "" or NoGraph || graph.Contains('\0')
+            ? graph.Trim()
+            : Path.GetFullPath(Path.Combine(folder, graph.Trim()));
 
     /// <summary>The graph's file, if the settings use one.</summary>
     public static string[] FilesOf(Settings settings) =>

@@ -50,7 +50,7 @@ internal struct Port
     /// <summary>Where the credits of its channel 0 are counted.</summary>
     public int FirstCredit;
 
-    /// <summary>Cycles from a flit's winning the sender's switch to its arrival, and from its leaving to its credit's use.</summary>
+    /// <summary>Cycles from the sender's switch to a flit's arrival, and from its leaving to its credit's use.</summary>
     public short Flight, CreditFlight;
 
     /// <summary>The channel whose turn it is for the switch, and for the link.</summary>
@@ -65,7 +65,7 @@ internal struct Channel
     /// <summary>The first cycle in which its first flit may take its next step.</summary>
     public long ReadyAt;
 
-    /// <summary>The packets that have been given this channel, and whose tails have not left it; or <see cref="Worm.None"/>.</summary>
+    /// <summary>The packets that were given this channel, and whose tails have not left; or <see cref="Worm.None"/>.</summary>
     public int First, Last;
 
     /// <summary>The flits in the buffer, and those of the first packet that have still to leave.</summary>

@@ -113,8 +113,9 @@ public sealed class BookSimTests : IDisposable
         Assert.Equal(0, Invocation.Of("net", "--booksim", json, "--json", again).Status);
         ResultDocument first = new(File.ReadAllBytes(json)), second = new(File.ReadAllBytes(again));
         Assert.True(JsonElement.DeepEquals(first.Root.GetProperty("stats"), second.Root.GetProperty("stats")));
-        Assert.InRange(first.Statistic("acceptedFlitRate"), 0.18, 0.22);
-        Assert.Equal((JsonValueKind.False, 8), (first.Find("stats.saturated")?.ValueKind, first.Find("settings.vc_buf_size")?.GetInt32()));
+        Assert.InRange(first.Statistic("acceptedFlitRate") ?? 0, 0.18, 0.22);
+        Assert.Equal(JsonValueKind.False, first.Find("stats.saturated")?.ValueKind);
+        Assert.Equal(8, first.Find("settings.vc_buf_size")?.GetInt32());
         Assert.Contains("--booksim", Invocation.Of("net", "-m", json).Error);
         Assert.Equal(64, Invocation.Of("net", "--booksim", file, "--curve").Status);
         Assert.Equal(64, Invocation.Of("net", "--booksim", file, "--json", file).Status);
@@ -125,7 +126,8 @@ public sealed class BookSimTests : IDisposable
     private static void AssertAgrees(string folder, string row)
     {
         string[] cells = row.Split(',');
-        StatGroup stats = BookSimRun.Load(Path.Join(folder, cells[0]), [$"sim_type={cells[1]}", $"injection_rate={cells[2]}"]).Run();
+        StatGroup stats =
+            BookSimRun.Load(Path.Join(folder, cells[0]), [$"sim_type={cells[1]}", $"injection_rate={cells[2]}"]).Run();
         bool isOverload = cells[1] == "throughput";
         if (isOverload) Assert.InRange(stats.Value("acceptedFlitRate") / double.Parse(cells[4]), 0.9, 1.1);
         else Assert.InRange(stats.Value("packetLatency") / double.Parse(cells[3]), 0.95, 1.05);

@@ -38,7 +38,8 @@ public sealed class RouterPropertyTests
         for (int seed = 0; seed < Seeds; seed++)
         {
             Random random = new(seed + (1000 * topology.Sum(letter => letter)));
-            string shape = $"network.topology={topology} network.dimensions={random.Next(1, 5)} network.jitter={seed % 5 / 4 * 9}";
+            string shape = $"network.topology={topology} network.dimensions={random.Next(1, 5)}";
+            if (seed % 5 == 4) shape += " network.jitter=9";
             SteppedRig.AssertSound(random.Next(1, 31), $"{shape} {RandomRouter(random)}", seed, packets: 300);
         }
     }
@@ -73,7 +74,10 @@ public sealed class RouterPropertyTests
         SteppedRig rig = new(16, settings, plan => plan with { Order = order });
         Random random = new(1);
         Packet[] sent =
-            [.. Enumerable.Range(0, 1500).Select(_ => new Packet(random.Next(16), 8 << random.Next(4), 0, 0) { Block = random.Next(6) })];
+        [
+            .. Enumerable.Range(0, 1500)
+                .Select(_ => new Packet(random.Next(16), 8 << random.Next(4), 0, 0) { Block = random.Next(6) }),
+        ];
         foreach (Packet packet in sent) rig.Send(packet, random.Next(4) * 5);
         rig.Drain();
 
