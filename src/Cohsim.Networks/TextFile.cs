@@ -33,6 +33,6 @@ internal static class TextFile
                 problem is FileNotFoundException or DirectoryNotFoundException ? "there is no such file" : problem.Message);
         }
 
-        InputException Unreadable(string reason) => new($"cannot read the {kind} {Spelling.Quote(path)}: {reason}");
+        InputException Unreadable(string reason) => new($"cannot read the {kind} '{Spelling.Printable(path)}': {reason}");
     }
 }

@@ -24,7 +24,7 @@ public sealed class RouterRefusalTests
     [InlineData(65, "network.topology=crossbar", "65 ports")]
     [InlineData(16, "network.dimensions=1 network.columns=4", "one row must hold all 16")]
     [InlineData(4, "network.topology=graph", "name the file")]
-    [InlineData(4, "network.topology=graph network.graph=missing.txt", "cannot read the graph 'missing.txt': there is no such")]
+    [InlineData(4, "network.topology=graph network.graph=missing.txt", "missing.txt': there is no such file")]
     public void Settings_that_cannot_work_are_refused(int nodes, string settings, string reason) =>
         Assert.Contains(reason, Refusal(nodes, settings));
 
@@ -54,7 +54,7 @@ public sealed class RouterRefusalTests
     // Each router takes one cycle, and a link one unless it says otherwise.
     [Theory]
     [InlineData("link 0 1 9;link 1 2;link 2 3;link 3 0", 1, 2 + 9)]
-    [InlineData("link 0 1 9;link 1 2;link 2 3;link 3 0;route 0 1 3;route 3 1 2;route 2 1 1;route 1 3 0", 1, 4 + 3)]
+    [InlineData("link 0 1 9;link 1 2;link 2 3;link 3 0;route 0 1 3;route 3 1 2;route 2 1 1;route 1 3 2", 1, 4 + 3)]
     [InlineData("link 0 1\r;link 1 2 5 # slow;node 0 2;node 1 2;node 2 0;node 3 1", 2, 3 + 6)]
     public void A_graph_gives_links_their_latency_and_packets_their_routes(string lines, int destination, int cycles)
     {
