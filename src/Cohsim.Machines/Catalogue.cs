@@ -10,7 +10,7 @@ public static class Catalogue
 {
     /// <summary>Every setting, with those of one table together. The defaults are the machine <c>mesh16</c>.</summary>
     public static IReadOnlyList<Setting> Settings { get; } = ByTable(
-        [.. MachineSettings.All, StoreBuffer.Entries, .. MemorySystem.Settings, .. RunSettings.All]);
+        [.. MachineSettings.All, StoreBuffer.Entries, StoreBuffer.Coalescing, .. MemorySystem.Settings, .. RunSettings.All]);
 
     public static IReadOnlyList<Protocol> Protocols => ProtocolCatalogue.All;
 

@@ -204,7 +204,10 @@ internal sealed class Machine : IDisposable
     private static HardwareFacts FactsOf(MachineSettings machine, HierarchySettings caches, long memoryBytes)
     {
         CacheFacts Of(CacheShape? shape) => shape is null ? default : new((long)shape.Slots * machine.LineBytes, shape.Ways);
-        return new(machine.Hertz, machine.LineBytes, memoryBytes, machine.Seed, Of(caches.L1I), Of(caches.L1D),
+        CacheFacts l1d = caches.WriteThrough is { } inner
+            ? new((long)inner.Slots << caches.L1DLineShift, inner.Ways)
+            : Of(caches.L1D);
+        return new(machine.Hertz, machine.LineBytes, memoryBytes, machine.Seed, Of(caches.L1I), l1d,
             Of(caches.SharedL2 ?? caches.PrivateL2));
     }
 

@@ -90,7 +90,7 @@ internal static class NetworkSettings
     [
         Model, Shape, Router, Columns, Dimensions, Frequency, LinkWidth, RouterLatency, LinkLatency, Latency, NodeBus, SinglePort,
         Order, Multicast, Jitter, .. BusSettings.All, .. RouterSettings.All, .. RingSettings.All, .. AapSettings.All,
-        .. SciSettings.All, .. TrafficSettings.All,
+        .. SciSettings.All, .. NetworkInterface.Settings, .. TrafficSettings.All,
     ];
 
     /// <exception cref="InputException">The settings do not go together, or cannot give the order needed.</exception>

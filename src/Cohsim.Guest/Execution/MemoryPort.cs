@@ -17,7 +17,7 @@ internal sealed class MemoryPort
     private const ulong NoLine = ulong.MaxValue;
     private const int MostGrants = 4096;
 
-    private readonly int _lineShift;
+    private readonly int _lineShift, _dataShift;
     private readonly ulong _lineMask;
     private readonly DataGrant[] _data;
     private readonly CodeGrant[] _code;
@@ -52,11 +52,13 @@ internal sealed class MemoryPort
     /// <param name="lineBytes">A power of two from 16 to 4,096.</param>
     /// <param name="dataUse">For each slot of the data cache, the cycle of its last use; hits are written here.</param>
     /// <param name="codeUse">The same for the instruction cache.</param>
-    public MemoryPort(int lineBytes, long[] dataUse, long[] codeUse)
+    /// <param name="dataShift">The logarithm of the data cache's line, if that is shorter.</param>
+    public MemoryPort(int lineBytes, long[] dataUse, long[] codeUse, int? dataShift = null)
     {
         _lineShift = BitOperations.Log2((uint)lineBytes);
         OffsetMask = (ulong)lineBytes - 1;
-        _lineMask = ~OffsetMask;
+        _dataShift = dataShift ?? _lineShift;
+        _lineMask = ulong.MaxValue << _dataShift;
         (_dataUse, _codeUse) = (dataUse, codeUse);
         _data = new DataGrant[GrantsFor(dataUse.Length)];
         _code = new CodeGrant[GrantsFor(codeUse.Length / 2)];
@@ -79,6 +81,9 @@ internal sealed class MemoryPort
 
     /// <summary>The bits of an address that lie within a line.</summary>
     public ulong OffsetMask { get; }
+
+    /// <summary>The same for a line of the data cache, which is what a data grant covers.</summary>
+    public ulong DataOffsetMask => ~_lineMask;
 
     /// <summary>Cycles that a load or store hit takes beyond the one of any instruction.</summary>
     public int HitDelay { get; init; }
@@ -164,8 +169,8 @@ internal sealed class MemoryPort
     public void GrantData(ulong line, bool writable, byte[] bytes, int offset, int slot)
     {
         MoveBytes(bytes);
-        ArgumentOutOfRangeException.ThrowIfNotEqual(line & OffsetMask, 0UL);
-        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)offset + OffsetMask, (ulong)bytes.Length);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(line & DataOffsetMask, 0UL);
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)offset + DataOffsetMask, (ulong)bytes.Length);
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)slot, (uint)_dataUse.Length);
         DataGrantFor(line) = new(line, writable ? line : NoLine, (uint)offset - (uint)line, (uint)slot);
     }
@@ -178,7 +183,7 @@ internal sealed class MemoryPort
         _bytes = bytes;
     }
 
-    public void GrantCode(BufferedLine line, int slot) => _code[IndexOf(line.Address) & _codeMask] = new(line, slot);
+    public void GrantCode(BufferedLine line, int slot) => _code[IndexOf(line.Address, _lineShift) & _codeMask] = new(line, slot);
 
     public void RevokeData(ulong line)
     {
@@ -188,7 +193,7 @@ internal sealed class MemoryPort
 
     public void RevokeCode(ulong line)
     {
-        ref CodeGrant grant = ref _code[IndexOf(line) & _codeMask];
+        ref CodeGrant grant = ref _code[IndexOf(line, _lineShift) & _codeMask];
         if (grant.Line.Address == line) grant = new(BufferedLine.Empty, 0);
     }
 
@@ -202,16 +207,16 @@ internal sealed class MemoryPort
 
     // Higher bits are folded in, because arrays a power of two apart would otherwise share every entry.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int IndexOf(ulong address)
+    private static int IndexOf(ulong address, int shift)
     {
-        uint line = (uint)(address >> _lineShift);
+        uint line = (uint)(address >> shift);
         return (int)(line + (line >> 7));
     }
 
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     private bool TryFetchGranted(ulong line, long cycle)
     {
-        ref CodeGrant grant = ref _code[IndexOf(line) & _codeMask];
+        ref CodeGrant grant = ref _code[IndexOf(line, _lineShift) & _codeMask];
         if (grant.Line.Address != line || cycle >= Horizon) return false;
         Fetches++;
         _codeUse[grant.Slot] = cycle;
@@ -232,7 +237,7 @@ internal sealed class MemoryPort
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ref DataGrant DataGrantFor(ulong address) =>
-        ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(_data), (uint)(IndexOf(address) & _dataMask));
+        ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(_data), (uint)(IndexOf(address, _dataShift) & _dataMask));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ref byte Use(in DataGrant grant, ulong address, long cycle)

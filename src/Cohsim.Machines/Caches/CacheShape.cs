@@ -20,6 +20,8 @@ internal sealed record CacheShape(string Name, int Sets, int Ways, Replacement R
     public int Slots => Sets * Ways;
 
     public bool IsInfinite => Sets == 0;
+
+    public static CacheShape Infinite(string name) => new(name, Sets: 0, Ways: 1, Replacement.Lru);
 }
 
 /// <summary>The three settings that give one array its <see cref="CacheShape"/>.</summary>
@@ -31,20 +33,22 @@ internal sealed class ShapeSettings(string name, string noun, int ways)
         $"{name}.replacement", Replacement.Lru,
         $"Which line of a full set leaves {noun}; plru is the binary tree's approximation of lru.");
 
-    public CacheShape FromBytes(MachineSettings machine, Setting<long> size)
+    public CacheShape FromBytes(MachineSettings machine, Setting<long> size) => FromBytes(machine, size, MachineSettings.LineSetting);
+
+    public CacheShape FromBytes(MachineSettings machine, Setting<long> size, Setting<long> line)
     {
-        long bytes = machine.Values.Get(size);
-        if (bytes == Setting.Infinite) return new(name, Sets: 0, Ways: 1, Replacement.Lru);
-        long setBytes = (long)machine.LineBytes * machine.Values.Get(Ways);
+        long lineBytes = machine.Values.Get(line), bytes = machine.Values.Get(size);
+        if (bytes == Setting.Infinite) return CacheShape.Infinite(name);
+        long setBytes = lineBytes * machine.Values.Get(Ways);
         if (bytes % setBytes != 0)
         {
             throw machine.Values.Refuse(
                 $"a cache holds whole sets of {setBytes} bytes (ways times line); "
                 + "make the size a multiple of that, or take fewer ways",
-                size, Ways, MachineSettings.LineSetting);
+                size, Ways, line);
         }
 
-        return FromSlots(machine, size, bytes / machine.LineBytes);
+        return FromSlots(machine, size, bytes / lineBytes);
     }
 
     public CacheShape FromSlots(MachineSettings machine, Setting size, long slots)

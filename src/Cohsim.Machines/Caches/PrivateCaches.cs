@@ -45,6 +45,12 @@ internal sealed class PrivateCaches(HierarchySettings hierarchy, long seed, int 
 
     public TagArray L1D { get; } = new(hierarchy.L1D, seed, tile);
 
+    /// <summary>Null unless the data cache writes through.</summary>
+    public WriteThroughCache? Inner { get; } = hierarchy.WriteThrough is null ? null : new(hierarchy, seed, tile, controller);
+
+    /// <summary>The slots in which the client's loads hit.</summary>
+    public TagArray DataTags => Inner?.Tags ?? L1D;
+
     public bool HasL2 => _l2 is not null;
 
     /// <summary>Written lines that the data cache evicted to the private L2.</summary>
@@ -75,10 +81,19 @@ internal sealed class PrivateCaches(HierarchySettings hierarchy, long seed, int 
         frame.L1I = TagArray.NoSlot;
     }
 
+    /// <summary>Has the client ask again before it uses a line of the data cache.</summary>
+    public void DataChanged(in Frame frame, bool gone)
+    {
+        if (Inner is null) controller.Client.DataSlotChanged(frame.L1D);
+        else Inner.Change(lines.LineOf(L1D[frame.L1D]), drop: gone);
+    }
+
+    public void UseL2(in Frame frame, long cycle) => _l2!.Used[frame.L2] = cycle;
+
     private void RemoveFromL1D(ref Frame frame)
     {
         if (frame.L1D == TagArray.NoSlot) return;
-        controller.Client.DataSlotChanged(frame.L1D);
+        DataChanged(in frame, gone: true);
         L1D.Empty(frame.L1D);
         frame.L1D = TagArray.NoSlot;
     }
@@ -107,7 +122,7 @@ internal sealed class PrivateCaches(HierarchySettings hierarchy, long seed, int 
         tags.Fill(place = slot, row, cycle);
 
         // Stores to code must be noticed, so the core loses its right to make them unseen.
-        if (code && frame.L1D != TagArray.NoSlot) controller.Client.DataSlotChanged(frame.L1D);
+        if (code && frame.L1D != TagArray.NoSlot) DataChanged(in frame, gone: false);
         if (victim == LineTable.None) return true;
 
         ref Frame evicted = ref FrameOf(victim);
@@ -161,7 +176,7 @@ internal sealed class PrivateCaches(HierarchySettings hierarchy, long seed, int 
     {
         if (!frame.Written) return false;
         frame.Written = false;
-        WritebacksToL2++;
+        if (Inner is null) WritebacksToL2++;
         return true;
     }
 }

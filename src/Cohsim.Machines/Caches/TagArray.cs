@@ -45,6 +45,8 @@ internal sealed class TagArray(CacheShape shape, long seed, int tile)
     /// <summary>Where in the first <see cref="Used"/> a hit may be stamped. An infinite cache never reads its stamps.</summary>
     public int StampOf(int slot) => _empty is null ? slot : 0;
 
+    public int FirstOfSet(long line) => (int)_sets.Remainder(line) * Ways;
+
     /// <summary>The next slot of the same set, wrapping round.</summary>
     public int NextInSet(int slot) => (slot + 1) % Ways == 0 ? slot + 1 - Ways : slot + 1;
 
@@ -52,7 +54,7 @@ internal sealed class TagArray(CacheShape shape, long seed, int tile)
     public int SlotFor(long line)
     {
         if (_empty is not null) return _empty.Count > 0 ? _empty.Peek() : Grow(_empty);
-        int first = (int)_sets.Remainder(line) * Ways;
+        int first = FirstOfSet(line);
         ReadOnlySpan<int> rows = _rows.AsSpan(first, Ways);
         for (int way = 0; way < rows.Length; way++)
         {

@@ -76,7 +76,7 @@ internal abstract partial class CacheController
     public bool TryHitUnseen(long line, bool write, long cycle)
     {
         int row = Lines.Find(line);
-        if (row == LineTable.None) return false;
+        if (row == LineTable.None || Caches.Inner is not null) return false;
         ref Frame frame = ref FrameOf(row);
         bool writable = frame.Permission == Permission.Write & frame.Written & frame.L1I == TagArray.NoSlot;
         if (frame.L1D == TagArray.NoSlot || frame.Permission == Permission.None || (write & !writable)) return false;
@@ -104,7 +104,14 @@ internal abstract partial class CacheController
         ref Frame frame = ref FrameOf(access.Row);
         int slot = access.Operation == MemoryOperation.Fetch ? frame.L1I : frame.L1D;
         bool writable = frame.Permission == Permission.Write && frame.Written && frame.L1I == TagArray.NoSlot;
-        placement = new(slot, Lines.DataOffset(access.Row), writable);
+        int offset = Lines.DataOffset(access.Row);
+        if (Caches.Inner is { } inner && access.Operation != MemoryOperation.Fetch && slot != TagArray.NoSlot)
+        {
+            slot = inner.SlotOf(access.Address);
+            offset += (int)access.Address & ((1 << _lineShift) - (1 << System.Hierarchy.L1DLineShift));
+        }
+
+        placement = new(slot, offset, writable);
         return slot != TagArray.NoSlot && frame.Permission != Permission.None;
     }
 
@@ -237,12 +244,27 @@ internal abstract partial class CacheController
         _checker?.After(access, bytes);
     }
 
+    // A store that misses here is on its way to the L2 in any case, and so waits no longer than one that hits.
+    private void PassWriteThrough(WriteThroughCache inner, Access access)
+    {
+        // A line that was taken away again before its load ended must leave no part behind.
+        bool stays = Lines.LineOf(access.Row) == access.Line && FrameOf(access.Row).Permission != Permission.None
+            && FrameOf(access.Row).L1D != TagArray.NoSlot;
+        if (inner.Use(access.Address, allocate: stays && !access.Writes, access.StartCycle) || access.Miss != Miss.None) return;
+        Caches.UseL2(in FrameOf(access.Row), access.StartCycle);
+        if (access.IsIdeal) return;
+        access.Miss = access.Writes ? Miss.Write : Miss.Read;
+        Counters.Count(access.Miss);
+        if (access.Operation != MemoryOperation.Store) access.ReadyCycle += System.Hierarchy.L2Cycles;
+    }
+
     private long Finish(Access access)
     {
         access.Phase = AccessPhase.None;
+        _sharing?.Finished(Self.Tile, access);
+        if (Caches.Inner is { } inner && access.Operation != MemoryOperation.Fetch) PassWriteThrough(inner, access);
         if (access.Miss != Miss.None && !access.IsIdeal)
             System.MissLatencies.Record(access.Miss, access.ReadyCycle - access.StartCycle);
-        _sharing?.Finished(Self.Tile, access);
         return access.ReadyCycle;
     }
 }

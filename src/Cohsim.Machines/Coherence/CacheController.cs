@@ -171,7 +171,7 @@ internal abstract partial class CacheController : Controller
     {
         if (!expected) Fail("changes a copy in use, which only an intervention may, on");
         Client.Disturbed();
-        if (frame.L1D != TagArray.NoSlot) Client.DataSlotChanged(frame.L1D);
+        if (frame.L1D != TagArray.NoSlot) Caches.DataChanged(in frame, gone: frame.Permission == Permission.None);
         if (frame.L1I != TagArray.NoSlot) Client.CodeSlotChanged(frame.L1I);
     }
 

@@ -32,6 +32,10 @@ internal sealed class ControllerSettings
     private static readonly Setting<Duration> HomeOccupancySetting = Setting.Duration(
         "home.occupancy", "2", 0, 10_000, "Time after taking one message before a home takes the next.");
 
+    private static readonly Setting<Duration> InvalidationSetting = Setting.Duration(
+        "home.invalidation_occupancy", "0", 0, 10_000,
+        "Further time for each cache that a home multicasts to. If not 0, those messages leave one after another.");
+
     public static readonly Setting<bool> InMemorySetting = Setting.Flag(
         "home.in_memory", false,
         "Whether each home is a memory module itself, which reads or writes a line within home.latency.");
@@ -57,6 +61,7 @@ internal sealed class ControllerSettings
             machine.Cycles(ReservationHoldSetting) + CacheCycles + FillCycles + hierarchy.HitCycles);
         HomeLatency = machine.Time(HomeLatencySetting);
         HomeOccupancy = machine.Time(HomeOccupancySetting);
+        InvalidationOccupancy = machine.Time(InvalidationSetting);
         HomeIsMemory = machine.Values.Get(InMemorySetting);
         if (HomeIsMemory && hierarchy.SharedL2 is not null)
         {
@@ -79,7 +84,7 @@ internal sealed class ControllerSettings
     public static IReadOnlyList<Setting> All =>
     [
         CacheLatency, FillLatency, CacheMissBuffersSetting, WritebackBuffersSetting, ReservationHoldSetting,
-        HomeLatencySetting, HomeOccupancySetting, InMemorySetting, MissBuffersSetting,
+        HomeLatencySetting, HomeOccupancySetting, InvalidationSetting, InMemorySetting, MissBuffersSetting,
         Entries, DirectoryShape.Ways, DirectoryShape.Policy,
     ];
 
@@ -96,6 +101,8 @@ internal sealed class ControllerSettings
     public long HomeLatency { get; }
 
     public long HomeOccupancy { get; }
+
+    public long InvalidationOccupancy { get; }
 
     public bool HomeIsMemory { get; }
 

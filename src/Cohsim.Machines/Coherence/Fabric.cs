@@ -197,7 +197,9 @@ internal sealed class Fabric : IPacketSink
     private void Foresee(in Envelope envelope, long departure)
     {
         (int from, int to) = (envelope.From.Tile, envelope.To.Tile);
-        if (Intervenes(in envelope)) Interventions[to].Add(departure + (from == to ? 1 : Steps!.Network.LeastTime(from, to)));
+        SteppedNetwork network = Steps!.Network;
+        if (Intervenes(in envelope))
+            Interventions[to].Add(departure + (from == to ? 1 : network.LeastTime(from, to) + network.InterfaceTime));
         Ideal?.Foresee(in envelope, ClassOf(envelope.Body.Kind));
     }
 

@@ -30,7 +30,7 @@ internal abstract class HomeController : Controller
     private readonly long _occupancy;
     private long _freeAt;
     private long _stamp;
-    private long _handled, _stalls, _recalls;
+    private long _handled, _stalls, _recalls, _invalidating;
 
     protected HomeController(MemorySystem system, int tile, int entryBytes)
         : base(system, new(Part.Home, tile), TableFor(system, entryBytes))
@@ -117,7 +117,7 @@ internal abstract class HomeController : Controller
 
         // Work that is booked beyond now is one unbroken run, and belongs to a later report.
         long period = System.Clock.Period;
-        home.AddRatio(Use, ((_handled * _occupancy) - Math.Max(0, _freeAt - now)) / period, now / period);
+        home.AddRatio(Use, ((_handled * _occupancy) + _invalidating - Math.Max(0, _freeAt - now)) / period, now / period);
         _data.Report(stats);
     }
 
@@ -255,7 +255,8 @@ internal abstract class HomeController : Controller
 
     private void Multicast(NodeSet receivers, Message body)
     {
-        if (!RecordOf(Row).Reading && !IsIdeal)
+        long each = IsIdeal ? 0 : System.Controllers.InvalidationOccupancy;
+        if (!RecordOf(Row).Reading && !IsIdeal && each == 0)
         {
             if (System.Bus is { } bus && receivers.Count > 0) bus.Sent(Lines.LineOf(Row), receivers.Count);
             Fabric.Multicast(Pool.Add(Lines.LineOf(Row), body, Self, default), receivers, Departure);
@@ -264,7 +265,9 @@ internal abstract class HomeController : Controller
 
         for (int cache = 0; cache < _nodes; cache++)
         {
-            if (receivers.Contains(new(cache))) Send(new(cache), body, withData: false);
+            if (!receivers.Contains(new(cache))) continue;
+            if (each > 0) (_freeAt, _invalidating) = (Math.Max(Events.Now, _freeAt) + each, _invalidating + each);
+            Send(new(cache), body, withData: false);
         }
     }
 

@@ -10,7 +10,7 @@ namespace Cohsim.Machines.Cores;
 internal sealed class Grants(MemoryPort port, CacheController cache)
 {
     // A slot has one grant at most, even if its line is mapped twice.
-    private ulong[] _data = new ulong[cache.Caches.L1D.Used.Length];
+    private ulong[] _data = new ulong[cache.Caches.DataTags.Used.Length];
     private ulong[] _code = new ulong[cache.Caches.L1I.Used.Length];
     private bool _any;
 
@@ -18,11 +18,11 @@ internal sealed class Grants(MemoryPort port, CacheController cache)
     public void GrantData(Access access, ulong address, bool pageIsWritable)
     {
         if (!cache.TryLocate(access, out Placement place)) return;
-        ulong line = address & ~port.OffsetMask;
-        if (place.Slot >= _data.Length) Array.Resize(ref _data, cache.Caches.L1D.Used.Length);
+        ulong line = address & ~port.DataOffsetMask;
+        if (place.Slot >= _data.Length) Array.Resize(ref _data, cache.Caches.DataTags.Used.Length);
         RevokeData(place.Slot);
         _data[place.Slot] = Mark(line);
-        int stamp = cache.Caches.L1D.StampOf(place.Slot);
+        int stamp = cache.Caches.DataTags.StampOf(place.Slot);
         port.GrantData(line, place.Writable && pageIsWritable, cache.Lines.Bytes, place.Offset, stamp);
     }
 

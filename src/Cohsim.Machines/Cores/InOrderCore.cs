@@ -57,7 +57,7 @@ internal sealed partial class InOrderCore : ICacheClient, IProcessor
         MemorySystem memory = machine.Memory;
         (_machine, _cache, _events, _clock, _lookahead) = (machine, cache, memory.Events, memory.Clock, memory.Lookahead);
         _self = new(Part.Core, cache.Self.Tile);
-        _port = new(memory.Machine.LineBytes, cache.Caches.L1D.Used, cache.Caches.L1I.Used)
+        _port = new(memory.Machine.LineBytes, cache.Caches.DataTags.Used, cache.Caches.L1I.Used, memory.Hierarchy.L1DLineShift)
         {
             HitDelay = memory.Hierarchy.HitCycles - 1,
             Period = _clock.Period,

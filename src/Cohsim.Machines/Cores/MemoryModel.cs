@@ -111,12 +111,12 @@ internal readonly struct MemoryModel(Consistency consistency, int lineShift)
         return true;
     }
 
+    public bool SameLine(ulong one, ulong other) => (one ^ other) >> lineShift == 0;
+
     private static int NewestOverlapping(ReadOnlySpan<BufferedStore> stores, ulong address, int size)
     {
         int index = stores.Length - 1;
         while (index >= 0 && !stores[index].Overlaps(address, size)) index--;
         return index;
     }
-
-    private bool SameLine(ulong one, ulong other) => (one ^ other) >> lineShift == 0;
 }

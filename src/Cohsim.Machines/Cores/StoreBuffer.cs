@@ -27,6 +27,11 @@ internal sealed class StoreBuffer(MemorySystem system, CacheController cache, Ac
     public static readonly Setting<int> Entries = Setting.Count(
         "core.store_buffer", 16, 1, 1024, "Stores that a core may have retired and not performed, under any consistency but sc.");
 
+    public static readonly Setting<bool> Coalescing = Setting.Flag(
+        "core.coalescing", false, "Whether an entry of that buffer takes all stores to one line, up to 64 for each entry.");
+
+    private const int MostCoalesced = 64;
+
     private static readonly Statistic Stores = new(
         "stores", "accesses", "Stores that waited in the buffer, rather than hit at once.");
     private static readonly Statistic Forwards = new(
@@ -38,11 +43,13 @@ internal sealed class StoreBuffer(MemorySystem system, CacheController cache, Ac
     private static readonly Statistic Waits = new(
         "waitCycles", "cycles", "Time that the core waited for the buffer: for room, or for stores to be performed first.");
 
-    private readonly BufferedStore[] _stores = new BufferedStore[system.Machine.Values.Get(Entries)];
+    private readonly int _entries = system.Machine.Values.Get(Entries);
+    private readonly bool _coalesces = system.Machine.Values.Get(Coalescing);
     private readonly Stack<Access> _spare = new();
     private readonly MemoryModel _model = system.Machine.Model;
     private readonly Component _self = new(Part.StoreBuffer, cache.Self.Tile);
-    private int _count;
+    private BufferedStore[] _stores = new BufferedStore[system.Machine.Values.Get(Entries)];
+    private int _count, _entriesUsed;
     private bool _tickIsDue;
     private long _buffered, _forwarded, _passingLoads, _passingStores, _waited;
 
@@ -62,7 +69,7 @@ internal sealed class StoreBuffer(MemorySystem system, CacheController cache, Ac
     {
         bool store = access.Operation == MemoryOperation.Store;
         if (IsEmpty && (!store || cache.WouldHit(access))) return Offered.Passes;
-        if (_model.MustWait(Held, access.Operation, access.Address, access.Size, ordering) || (store && _count == _stores.Length))
+        if (_model.MustWait(Held, access.Operation, access.Address, access.Size, ordering) || (store && !TakeEntry(access.Address)))
             return Offered.Waits;
 
         access.Row = LineTable.None;
@@ -114,7 +121,9 @@ internal sealed class StoreBuffer(MemorySystem system, CacheController cache, Ac
         if (index > 0) _passingStores++;
         MemoryModel.Remove(Held, index);
         _spare.Push(access);
-        if (--_count > 0) TickNextCycle();
+        _count--;
+        if (!SharesEntry(access.Address)) _entriesUsed--;
+        if (_count > 0) TickNextCycle();
         storeLeft();
     }
 
@@ -127,6 +136,25 @@ internal sealed class StoreBuffer(MemorySystem system, CacheController cache, Ac
         stats.Add(Passes, _passingLoads);
         stats.Add(Overtakes, _passingStores);
         stats.Add(Waits, _waited);
+    }
+
+    private bool TakeEntry(ulong address)
+    {
+        bool shares = SharesEntry(address);
+        if (shares ? _count >= _entries * MostCoalesced : _entriesUsed == _entries) return false;
+        if (!shares) _entriesUsed++;
+        if (_count == _stores.Length) Array.Resize(ref _stores, 2 * _count);
+        return true;
+    }
+
+    private bool SharesEntry(ulong address)
+    {
+        for (int index = _count - 1; _coalesces && index >= 0; index--)
+        {
+            if (_model.SameLine(_stores[index].Address, address)) return true;
+        }
+
+        return false;
     }
 
     private void TickNextCycle()

@@ -7,10 +7,11 @@ internal enum ChannelChoice
     Class,
     Any,
     Block,
+    Direction,
 }
 
 /// <summary>
-/// Shares a link's virtual channels out among groups of packets (classes, blocks, or all as one), and a group's among the
+/// Shares a link's virtual channels out among groups of packets (classes, blocks, directions, or all), and a group's among the
 /// lanes of the routing. A set of channels is a bit mask.
 /// </summary>
 internal sealed class ChannelMap
@@ -24,7 +25,8 @@ internal sealed class ChannelMap
     {
         Settings settings = plan.Settings;
         Choice = settings.Get(RouterSettings.Choice);
-        int groups = Choice == ChannelChoice.Class ? plan.Classes : 1, adaptive = routing.IsAdaptive ? 1 : 0;
+        int groups = Choice switch { ChannelChoice.Class => plan.Classes, ChannelChoice.Direction => 2, _ => 1 };
+        int adaptive = routing.IsAdaptive ? 1 : 0;
         Needed = groups * (routing.Lanes + adaptive);
         Count = settings.Get(RouterSettings.Channels) is > 0 and int given
             ? given
@@ -36,7 +38,9 @@ internal sealed class ChannelMap
         // With one channel in each lane, the packets of a group and a pair of nodes follow each other all the way.
         bool isSingleFile = Count == groups * Lanes && !routing.IsAdaptive && !routing.HasTies
             && (Lanes == 1 || plan.Order > MessageOrder.None || Choice == ChannelChoice.Block);
-        Keeps = !isSingleFile ? MessageOrder.None : Choice == ChannelChoice.Block ? MessageOrder.Address : MessageOrder.Pair;
+        Keeps = !isSingleFile || Choice == ChannelChoice.Direction ? MessageOrder.None
+            : Choice == ChannelChoice.Block ? MessageOrder.Address
+            : MessageOrder.Pair;
         _shares = new Share[groups];
         for (int group = 0; group < groups; group++)
         {
@@ -68,6 +72,7 @@ internal sealed class ChannelMap
     public int GroupOf(in Packet packet) => Choice switch
     {
         ChannelChoice.Class => packet.Class,
+        ChannelChoice.Direction => packet.IsResponse ? 1 : 0,
         ChannelChoice.Block => (int)((ulong)packet.Block % (ulong)_shares.Length),
         _ => 0,
     };

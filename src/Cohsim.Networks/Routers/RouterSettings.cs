@@ -23,7 +23,8 @@ internal static class RouterSettings
 
     public static readonly Setting<ChannelChoice> Choice = Setting.Choice(
         "router.channel_choice", ChannelChoice.Class,
-        "Which virtual channel a packet takes: one of its class's, any (the free one with most room), or its block's");
+        "Which virtual channel a packet takes: one of its class's, any (the free one with most room), its block's, "
+        + "or by direction, one of those for requests or for responses");
 
     public static readonly Setting<int> Buffer = Setting.Count(
         "router.buffer", 8, 1, 65_536, "Flits that a virtual channel holds at a router's input");

@@ -3,8 +3,10 @@ using Cohsim.Engine;
 
 namespace Cohsim.Networks.Stepping;
 
-/// <summary>Holds a packet at its destination until all that were sent before it, in its class and by its node, are in.</summary>
-internal sealed class Resequencer(NetworkPlan plan)
+/// <summary>Holds a packet at its destination until all that were sent before it, by its node, are in.</summary>
+/// <param name="plan">The network's.</param>
+/// <param name="byClass">Whether only packets of its own class count.</param>
+internal sealed class Resequencer(NetworkPlan plan, bool byClass)
 {
     private static readonly Statistic Held = new(
         "resequenced", "packets", "Packets that came early, and waited at their destination for the order promised");
@@ -25,7 +27,7 @@ internal sealed class Resequencer(NetworkPlan plan)
         return false;
     }
 
-    /// <summary>Lets the next packet of the same flow as a transit go, and gives a time that is not before the last one's.</summary>
+    /// <summary>Lets the next packet of a transit's flow go, at a time that is not before the last one's.</summary>
     public long Pass(in Transit ofFlow, long time)
     {
         ref Flow flow = ref FlowOf(KeyOf(ofFlow.Packet, ofFlow.Destination));
@@ -44,7 +46,7 @@ internal sealed class Resequencer(NetworkPlan plan)
     public void Report(StatGroup stats) => stats.Add(Held, _held);
 
     private long KeyOf(in Packet packet, int destination) =>
-        ((((long)packet.Class * plan.Nodes) + packet.Source) * plan.Nodes) + destination;
+        ((((byClass ? packet.Class : 0L) * plan.Nodes) + packet.Source) * plan.Nodes) + destination;
 
     private ref Flow FlowOf(long key) => ref CollectionsMarshal.GetValueRefOrAddDefault(_flows, key, out _);
 

@@ -12,6 +12,8 @@ internal abstract class SteppedNetwork : Network
     private readonly PriorityQueue<int, (long Cycle, long Serial)> _departures = new();
     private readonly long[] _lastDeparture;
     private readonly Resequencer? _resequencer;
+    private readonly NetworkInterface? _interface;
+    private readonly Reordering? _reordering;
     private readonly int[] _waiting;
     private readonly Stack<int> _spare = new();
     private Transit[] _transits = new Transit[64];
@@ -24,7 +26,10 @@ internal abstract class SteppedNetwork : Network
     protected SteppedNetwork(NetworkPlan plan, MessageOrder keeps)
     {
         Plan = plan;
-        _resequencer = plan.Order > keeps || (plan.Order > MessageOrder.None && plan.Jitter is not null) ? new(plan) : null;
+        _interface = NetworkInterface.For(plan);
+        _reordering = plan.Settings.Get(Reordering.Enabled) ? new(plan.Nodes) : null;
+        if (_interface is { Sequences: true }) _resequencer = new(plan, byClass: false);
+        else if (plan.Order > (plan.Jitter is null ? keeps : MessageOrder.None)) _resequencer = new(plan, byClass: true);
         _lastDeparture = new long[plan.Order > MessageOrder.None ? plan.Nodes * plan.Classes : 0];
         _waiting = new int[plan.Nodes];
     }
@@ -59,6 +64,9 @@ internal abstract class SteppedNetwork : Network
     /// <summary>A time that no packet between two nodes can beat, from its departure to its arrival.</summary>
     public abstract long LeastTime(int source, int destination);
 
+    /// <summary>What the interfaces at both ends add to <see cref="LeastTime"/>.</summary>
+    public long InterfaceTime => Plan.Clock.TimeOf(_interface?.LeastCycles ?? 0);
+
     /// <summary>Checks that no flit, credit or slot has been made or lost. It is slow, and meant for tests.</summary>
     /// <exception cref="SimulationException">One has.</exception>
     public abstract void Audit();
@@ -74,7 +82,7 @@ internal abstract class SteppedNetwork : Network
         }
 
         if (!_spare.TryPop(out int id) && (id = _used++) == _transits.Length) Array.Resize(ref _transits, 2 * id);
-        _transits[id] = new(packet, destination, departure, cycle, _resequencer?.Stamp(packet, destination) ?? 0);
+        _transits[id] = new(packet, destination, departure, cycle);
         _waiting[packet.Source]++;
         _departures.Enqueue(id, (cycle, _serial++));
     }
@@ -95,15 +103,7 @@ internal abstract class SteppedNetwork : Network
         while (_departures.TryPeek(out int id, out (long Cycle, long) due) && due.Cycle == cycle)
         {
             _departures.Dequeue();
-            _inside++;
-            if (_transits[id].Destination != _transits[id].Packet.Source || Plan.CarriesLocal)
-            {
-                Enter(id, cycle);
-                continue;
-            }
-
-            Depart(id, cycle);
-            Deliver(id, cycle + 1);
+            Launch(id, cycle);
         }
 
         _wanted = Advance(cycle);
@@ -121,6 +121,7 @@ internal abstract class SteppedNetwork : Network
         stats.AddRatio(NetworkStatistics.SourceQueueing, _queued, _delivered * Plan.CoreClock.Period);
         stats.Add(NetworkStatistics.Drops, _dropped);
         _resequencer?.Report(stats);
+        _reordering?.Report(stats.Group("reordering"));
     }
 
     /// <summary>A packet joins its source's queue, which has no bound, before the cycle runs.</summary>
@@ -153,6 +154,8 @@ internal abstract class SteppedNetwork : Network
     protected void Deliver(int id, long cycle)
     {
         (_inside, _lastProgress) = (_inside - 1, _cycle);
+        _reordering?.Left(id, in _transits[id]);
+        cycle = _interface?.Receive(_transits[id].Destination, cycle) ?? cycle;
         long time = Plan.Clock.TimeOf(cycle) + (Plan.Jitter?.Next(_transits[id].Packet.Source) ?? 0);
         if (_resequencer is null) Finish(id, time);
         else Release(id, time);
@@ -163,18 +166,54 @@ internal abstract class SteppedNetwork : Network
     {
         (_inside, _lastProgress) = (_inside - 1, _cycle);
         _transits[id].IsDropped = true;
+        _reordering?.Left(id, in _transits[id]);
         if (_resequencer is null) Finish(id, 0);
         else Release(id, Plan.Clock.TimeOf(_cycle + 1));
+    }
+
+    private void Launch(int id, long cycle)
+    {
+        ref Transit transit = ref _transits[id];
+        if (transit.Destination == transit.Packet.Source && !Plan.CarriesLocal)
+        {
+            Depart(id, cycle);
+            Finish(id, Plan.Clock.TimeOf(cycle + 1));
+            return;
+        }
+
+        if (!transit.IsSent)
+        {
+            (transit.IsSent, transit.Sequence) = (true, _resequencer?.Stamp(transit.Packet, transit.Destination) ?? 0);
+            _reordering?.Sent(id, in transit);
+            transit.Entered = _interface?.Send(transit.Packet.Source, cycle) ?? cycle;
+            if (transit.Entered > cycle)
+            {
+                _departures.Enqueue(id, (transit.Entered, _serial++));
+                return;
+            }
+        }
+
+        _inside++;
+        Enter(id, cycle);
     }
 
     private void Release(int id, long time)
     {
         // A sink may send, which moves the table.
         Transit first = _transits[id];
-        if (!_resequencer!.IsNext(first, id, time)) return;
-        do Finish(id, time = _resequencer.Pass(first, time));
-        while (_resequencer.TryTakeNext(first, ref id, ref time));
+        if (!_resequencer!.IsNext(first, id, time))
+        {
+            Shelve(first.Destination, time);
+            return;
+        }
+
+        Finish(id, time = _resequencer.Pass(first, time));
+        for (long came = 0; _resequencer.TryTakeNext(first, ref id, ref came);)
+            Finish(id, time = _resequencer.Pass(first, Shelve(first.Destination, Math.Max(time, came))));
     }
+
+    private long Shelve(int node, long time) =>
+        _interface is null ? time : Plan.Clock.TimeOf(_interface.Shelve(node, Plan.Clock.CycleFrom(time)));
 
     private void Finish(int id, long time)
     {

@@ -5,9 +5,14 @@ namespace Cohsim.Networks.Stepping;
 /// <param name="Destination">The one node that it is for.</param>
 /// <param name="Ready">The time at which it could have left.</param>
 /// <param name="Entered">The cycle in which it joins its source's queue.</param>
-/// <param name="Sequence">Its place among the packets whose order must be restored.</param>
-internal record struct Transit(Packet Packet, int Destination, long Ready, long Entered, int Sequence)
+internal record struct Transit(Packet Packet, int Destination, long Ready, long Entered)
 {
+    /// <summary>Its place among the packets whose order must be restored.</summary>
+    public int Sequence { get; set; }
+
+    /// <summary>Whether its source's interface has taken it.</summary>
+    public bool IsSent { get; set; }
+
     /// <summary>The cycle in which its head left the source.</summary>
     public long Departed { get; set; }
 

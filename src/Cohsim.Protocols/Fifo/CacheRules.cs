@@ -18,13 +18,19 @@ internal enum CacheState : byte
 
     /// <summary>Asked to write, and may still read.</summary>
     SM_D,
+
+    /// <summary>In any order only: as <see cref="IS_D"/>, but the copy on its way may have been invalidated.</summary>
+    IS_DI,
+
+    /// <summary>In any order only: written back, and waiting for the ack.</summary>
+    MI_A,
 }
 
 /// <summary>
-/// The cache's table in <see cref="FifoProtocol"/>. Nothing overtakes a reply, so whatever comes while the cache waits is
+/// The cache's table in <see cref="FifoProtocol"/>. If nothing overtakes a reply, whatever comes while the cache waits is
 /// about an earlier copy, and is answered at once.
 /// </summary>
-internal readonly struct CacheRules : ICacheRules<CacheState>
+internal readonly struct CacheRules(bool anyOrder) : ICacheRules<CacheState>
 {
     public Permission PermissionOf(in CacheState line) => line switch
     {
@@ -50,7 +56,7 @@ internal readonly struct CacheRules : ICacheRules<CacheState>
         line = line switch
         {
             S => I,
-            M => WriteHome(ref cache, Wbk, then: I),
+            M => WriteHome(ref cache, Wbk, then: anyOrder ? MI_A : I),
             _ => NoRule(ref cache, line),
         };
 
@@ -61,13 +67,19 @@ internal readonly struct CacheRules : ICacheRules<CacheState>
             (Rdp, IS_D) => FillAndComplete(ref cache, then: S),
             (Rxp, IM_D or SM_D) => FillAndComplete(ref cache, then: M),
 
+            (Rdp, IS_DI) when anyOrder => FillAndComplete(ref cache, then: I), // good for this one load
+            (WbkAck, MI_A) when anyOrder => I,
+
+            (Inv, IS_D or IS_DI) when anyOrder => TellHome(ref cache, InvAck, then: IS_DI), // it may have overtaken our copy
             (Inv, S) => TellHome(ref cache, InvAck, then: I),
             (Inv, SM_D) => TellHome(ref cache, InvAck, then: IM_D), // another writer won the race
             (Inv, I or IS_D or IM_D) => TellHome(ref cache, InvAck, then: line),
 
             (Cpb, M) => WriteHome(ref cache, Frp, then: S, flag: true),
             (Fsh, M) => WriteHome(ref cache, Frp, then: I, flag: true),
-            (Cpb or Fsh, I or IS_D or IM_D) => TellHome(ref cache, Frp, then: line), // this must not overtake our Wbk
+            (Cpb or Fsh, IM_D or SM_D) when anyOrder => Stall(ref cache, line), // it overtook the line
+            (Cpb or Fsh, MI_A) when anyOrder => TellHome(ref cache, Frp, then: MI_A),
+            (Cpb or Fsh, I or IS_D or IM_D) when !anyOrder => TellHome(ref cache, Frp, then: line), // must not pass our Wbk
 
             _ => NoRule(ref cache, line),
         };

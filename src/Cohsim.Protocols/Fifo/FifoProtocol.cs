@@ -24,54 +24,63 @@ internal enum Kind : byte
     /// <summary>Tells the owner to send the line home and drop it.</summary>
     Fsh,
 
-    /// <summary>The owner's answer to either. With the flag it has the data; without, a <see cref="Wbk"/> went before.</summary>
+    /// <summary>The owner's answer to either. With the flag it has the data; without, a <see cref="Wbk"/> has it.</summary>
     Frp,
 
-    /// <summary>An evicted dirty line. It is not acknowledged.</summary>
+    /// <summary>An evicted dirty line.</summary>
     Wbk,
 
     Inv,
 
     InvAck,
+
+    /// <summary>Where any order is tolerated: the home has the <see cref="Wbk"/>, and will not ask for the line.</summary>
+    WbkAck,
 }
 
 /// <summary>
-/// An MSI directory in which everything goes through the home, so that a miss to a dirty line takes four messages. It is
-/// small because it trusts the network to keep the order of the messages about one line, and wrong if that fails. See
-/// Dai and Panda, "Exploiting the Benefits of Multiple-Path Network in DSM Systems".
+/// An MSI directory in which everything goes through the home, so that a miss to a dirty line takes four messages. One form
+/// is small because it trusts the network to keep the order of the messages about one line, and wrong if that fails. The
+/// other tolerates any order. See Dai and Panda, "Exploiting the Benefits of Multiple-Path Network in DSM Systems".
 /// </summary>
-internal sealed class FifoProtocol : Protocol
+internal sealed class FifoProtocol(bool anyOrder) : Protocol
 {
-    // Requests wait at a busy home, so they travel apart. All else shares one channel, in which order matters.
-    private const int Request = 0, Ordered = 1;
+    public static FifoProtocol Fifo { get; } = new(anyOrder: false);
 
-    public override string Name => "dir-fifo";
+    public static FifoProtocol NonFifo { get; } = new(anyOrder: true);
 
-    public override string Summary => "Directory with MSI lines and four-hop misses; needs the messages about a line in order.";
+    public override string Name => anyOrder ? "dir-nonfifo" : "dir-fifo";
+
+    public override string Summary => anyOrder
+        ? "Directory with MSI lines and four-hop misses, which recognises messages that came out of order."
+        : "Directory with MSI lines and four-hop misses; needs the messages about a line in order.";
 
     public override IReadOnlyList<Setting> Settings => SharerEncoding.Settings;
 
-    public override ProtocolTraits Traits { get; } = new(
-        ["request", "ordered"],
-        [
-            new(nameof(Kind.Rdq), Request, MessageRole.Request),
-            new(nameof(Kind.Rxq), Request, MessageRole.Request),
-            new(nameof(Kind.Rdp), Ordered),
-            new(nameof(Kind.Rxp), Ordered),
-            new(nameof(Kind.Cpb), Ordered, MessageRole.Intervention),
-            new(nameof(Kind.Fsh), Ordered, MessageRole.Intervention),
-            new(nameof(Kind.Frp), Ordered),
-            new(nameof(Kind.Wbk), Ordered),
-            new(nameof(Kind.Inv), Ordered, MessageRole.Intervention),
-            new(nameof(Kind.InvAck), Ordered),
-        ])
-    { Order = MessageOrder.Address };
+    // Requests wait at a busy home, so they travel apart. A flush waits only where it can overtake the line that it asks for.
+    public override ProtocolTraits Traits { get; } = anyOrder
+        ? new(["request", "forward", "response"], [.. Kinds(forward: 1, response: 2), new(nameof(Kind.WbkAck), 2)])
+        : new(["request", "ordered"], Kinds(forward: 1, response: 1)) { Order = MessageOrder.Address };
 
     public override void Bind(Settings settings, IProtocolHost host)
     {
-        host.Caches<CacheRules, CacheState>(default);
+        host.Caches<CacheRules, CacheState>(new(anyOrder));
         var encoding = SharerEncoding.From(settings);
-        host.Homes<HomeRules, HomeEntry>(new(encoding));
+        host.Homes<HomeRules, HomeEntry>(new(encoding, anyOrder));
         if (encoding.HasGroups) host.NotSymmetric();
     }
+
+    private static MessageKind[] Kinds(int forward, int response) =>
+    [
+        new(nameof(Kind.Rdq), VirtualNetwork: 0, MessageRole.Request),
+        new(nameof(Kind.Rxq), VirtualNetwork: 0, MessageRole.Request),
+        new(nameof(Kind.Rdp), response),
+        new(nameof(Kind.Rxp), response),
+        new(nameof(Kind.Cpb), forward, MessageRole.Intervention),
+        new(nameof(Kind.Fsh), forward, MessageRole.Intervention),
+        new(nameof(Kind.Frp), response),
+        new(nameof(Kind.Wbk), response),
+        new(nameof(Kind.Inv), forward, MessageRole.Intervention),
+        new(nameof(Kind.InvAck), response),
+    ];
 }

@@ -28,13 +28,14 @@ internal struct HomeEntry
     /// <summary>In M, the owner. While busy, the cache being served, or the home itself in a recall.</summary>
     public NodeId Client;
 
+    /// <summary>Acks to come; or, where a write-back crossed our request, 1 once it or the owner's answer is in.</summary>
     public short Acks;
 
     public override readonly string ToString() => Client.IsHome ? $"{State}" : $"{State} ({Client})";
 }
 
 /// <summary>The home's table in <see cref="FifoProtocol"/>.</summary>
-internal readonly struct HomeRules(SharerEncoding encoding) : IHomeRules<HomeEntry>
+internal readonly struct HomeRules(SharerEncoding encoding, bool anyOrder) : IHomeRules<HomeEntry>
 {
     public bool IsIdle(in HomeEntry entry) => entry.State == I;
 
@@ -55,6 +56,7 @@ internal readonly struct HomeRules(SharerEncoding encoding) : IHomeRules<HomeEnt
             (Rxq, M) => AskOwner(ref home, ref entry, Fsh, sender, then: MX_F),
 
             (Wbk, M) when sender == entry.Client => TakeBack(ref home, ref entry),
+            (Wbk or Frp, MS_F or MX_F) when anyOrder && !message.Flag => AwaitBoth(ref home, ref entry, message),
             (Wbk, MS_F or MX_F) => TakeData(ref home, then: entry.State), // it crossed our request
             (Frp, MS_F) => ShareWithReader(ref home, ref entry, message),
             (Frp, MX_F) when message.Flag => TakeDataAndHandOver(ref home, entry),
@@ -95,6 +97,16 @@ internal readonly struct HomeRules(SharerEncoding encoding) : IHomeRules<HomeEnt
         return GrantRead(ref home, ref entry, entry.Client);
     }
 
+    /// <summary>An owner that has evicted the line sends a write-back and an empty answer, and either may come first.</summary>
+    private HomeState AwaitBoth<THome>(ref THome home, ref HomeEntry entry, Message message)
+        where THome : struct, IHomeContext
+    {
+        if ((Kind)message.Kind == Wbk) home.TakeData();
+        if ((entry.Acks ^= 1) == 1) return entry.State;
+        home.Send(message.Sender, Message.Of(WbkAck));
+        return entry.State == MS_F ? GrantRead(ref home, ref entry, entry.Client) : HandOver(ref home, entry);
+    }
+
     private static HomeState AskOwner<THome>(ref THome home, ref HomeEntry entry, Kind request, NodeId client, HomeState then)
         where THome : struct, IHomeContext
     {
@@ -131,9 +143,10 @@ internal readonly struct HomeRules(SharerEncoding encoding) : IHomeRules<HomeEnt
         return HandOver(ref home, entry);
     }
 
-    private static HomeState TakeBack<THome>(ref THome home, ref HomeEntry entry)
+    private HomeState TakeBack<THome>(ref THome home, ref HomeEntry entry)
         where THome : struct, IHomeContext
     {
+        if (anyOrder) home.Send(entry.Client, Message.Of(WbkAck));
         entry.Client = NodeId.Home;
         return TakeData(ref home, then: I);
     }
