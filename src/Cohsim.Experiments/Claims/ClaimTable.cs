@@ -9,9 +9,17 @@ internal sealed class ClaimTable
     private readonly TomlTable _table;
     private readonly string _where;
 
+    /// <summary>The word that stands for <c>{}</c> in this copy of a table with <c>each</c>.</summary>
+    private readonly string? _word;
+
     public ClaimTable(object? table, string where, params string[] keys)
+        : this(table, where, word: null, keys)
     {
-        _where = where;
+    }
+
+    private ClaimTable(object? table, string where, string? word, string[] keys)
+    {
+        (_where, _word) = (where, word);
         _table = table as TomlTable ?? throw Mistake("this must be a table");
         if (_table.Keys.FirstOrDefault(key => !keys.Contains(key)) is { } stray)
             throw Mistake(Spelling.Unknown("key", stray, keys));
@@ -22,7 +30,10 @@ internal sealed class ClaimTable
     public string Text(string key) => OptionalText(key) ?? throw Mistake($"'{key}' is missing");
 
     public string? OptionalText(string key) =>
-        Find(key) is { } value ? (value as string)?.Trim() ?? throw Mistake($"'{key}' must be in quotes") : null;
+        Find(key) is { } value
+        ? (value as string)?.Trim().Replace("{}", _word ?? "{}")
+            ?? throw Mistake($"'{key}' must be in quotes")
+        : null;
 
     public bool Flag(string key) => Find(key) is { } value && (value as bool? ?? throw Mistake($"'{key}' must be true or false"));
 
@@ -38,10 +49,14 @@ internal sealed class ClaimTable
         }
     }
 
-    /// <summary>The tables of a list, each known by its first key.</summary>
+    /// <summary>The tables of a list, each known by its first key. One with <c>each</c> counts once for each word.</summary>
     public IEnumerable<ClaimTable> List(string key, params string[] keys) =>
         (Find(key) is { } list ? (list as System.Collections.IEnumerable)?.Cast<object?>() ?? [list] : [])
-        .Select(item => new ClaimTable(item, $"{_where}, {key} {NameOf(item, keys[0])}", keys));
+        .SelectMany(item => WordsOf(item).Select(word =>
+            new ClaimTable(item, $"{_where}, {key} {NameOf(item, keys[0])}", word, [.. keys, "each"])));
+
+    private static string?[] WordsOf(object? table) =>
+        NameOf(table, "each") is string words ? [.. words.Split(' ', StringSplitOptions.RemoveEmptyEntries)] : [null];
 
     private static object? NameOf(object? table, string key) =>
         table is TomlTable fields && fields.TryGetValue(key, out object? name) ? name : null;

@@ -89,10 +89,12 @@ internal sealed partial class Formula
     private Func<Reader, double> Factor()
     {
         if (!_tokens.TryDequeue(out string? token)) throw new FormatException("it ends too early");
-        if (token == "(")
+        if (token == "(" || (token is "min" or "max" && Take("(") is not null))
         {
-            Func<Reader, double> inner = Sum();
-            return Take(")") is null ? throw new FormatException("a bracket is not closed") : inner;
+            List<Func<Reader, double>> inner = [Sum()];
+            while (token != "(" && Take(",") is not null) inner.Add(Sum());
+            if (Take(")") is null) throw new FormatException("a bracket is not closed");
+            return read => inner.Select(term => term(read)).Aggregate(token == "max" ? Math.Max : Math.Min);
         }
 
         if (char.IsAsciiDigit(token[0]))

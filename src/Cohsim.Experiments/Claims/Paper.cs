@@ -61,6 +61,9 @@ internal sealed record Claim(string Id, string Source, string Published)
     /// <summary>What was looked into where the figures disagree, and the likely cause.</summary>
     public string? Finding { get; init; }
 
+    public Claim At(Scale scale) =>
+        scale == Scale.Paper ? this : this with { Figures = [.. Figures.Where(figure => !figure.NeedsFullSize)] };
+
     /// <summary>The names of the runs that it reads.</summary>
     public IEnumerable<string> Runs => Figures.Select(figure => figure.Measure).Concat(Trends.Select(trend => trend.Holds))
         .SelectMany(formula => formula.Runs).Distinct();
@@ -71,7 +74,8 @@ internal sealed record Claim(string Id, string Source, string Published)
 /// <param name="Published">It keeps the digits that the paper prints.</param>
 /// <param name="Measure">Our value.</param>
 /// <param name="IsExact">Whether it is arithmetic or a count that a protocol fixes, and not a rate or a time.</param>
-internal sealed record Figure(string Name, decimal Published, Formula Measure, bool IsExact);
+/// <param name="NeedsFullSize">Whether it means nothing with smaller inputs, as a total does.</param>
+internal sealed record Figure(string Name, decimal Published, Formula Measure, bool IsExact, bool NeedsFullSize);
 
 /// <summary>A published direction or ordering.</summary>
 internal sealed record Trend(string Name, Formula Holds);

@@ -6,18 +6,15 @@ using Tomlyn.Model;
 
 namespace Cohsim.Experiments.Claims;
 
-/// <summary>Reads the files of <c>claims/</c>, which ship inside the tool.</summary>
+/// <summary>Reads the files of <c>claims/</c>, which ship with the tool.</summary>
 internal static class Papers
 {
     private const string Folder = "claims/", Extension = ".toml";
 
     public static IReadOnlyList<string> Names =>
-    [
-        .. typeof(Papers).Assembly.GetManifestResourceNames()
-            .Where(resource => resource.StartsWith(Folder, StringComparison.Ordinal))
-            .Select(resource => resource[Folder.Length..^Extension.Length])
-            .Order(StringComparer.Ordinal),
-    ];
+        [.. Directory.GetFiles(Place, "*" + Extension).Select(NameOf).Order(StringComparer.Ordinal)];
+
+    private static string Place => Path.Join(AppContext.BaseDirectory, Folder);
 
     public static Listing Listing() => new(
         ["Paper", "Claims", "Subject"],
@@ -30,8 +27,7 @@ internal static class Papers
         name = Spelling.IndexOf(name, names) is >= 0 and var index
             ? names[index]
             : throw new InputException(Spelling.Unknown("paper", name, names));
-        using var reader = new StreamReader(typeof(Papers).Assembly.GetManifestResourceStream(Folder + name + Extension)!);
-        return Parse(name, reader.ReadToEnd().ReplaceLineEndings("\n"));
+        return Parse(name, File.ReadAllText(Place + name + Extension).ReplaceLineEndings("\n"));
     }
 
     /// <exception cref="InputException">The file has a mistake.</exception>
@@ -55,6 +51,8 @@ internal static class Papers
         ];
         return new(name, file.Text("title"), file.Text("citation"), file.OptionalText("notes"), runs, claims);
     }
+
+    private static string NameOf(string path) => Path.GetFileNameWithoutExtension(path);
 
     private static List<string> Changes(ClaimTable table, string key) => ShellWords.Split(table.OptionalText(key) ?? "");
 
@@ -91,7 +89,7 @@ internal static class Papers
     {
         Claim claim = new(table.Text("id"), table.Text("source"), table.Text("published"))
         {
-            Figures = [.. table.List("figure", "name", "published", "measure", "exact").Select(ReadFigure)],
+            Figures = [.. table.List("figure", "name", "published", "measure", "exact", "paper_scale").Select(ReadFigure)],
             Trends = [.. table.List("trend", "name", "holds").Select(ReadTrend)],
             Method = table.OptionalText("method"),
             Missing = table.OptionalText("missing"),
@@ -99,7 +97,7 @@ internal static class Papers
         };
         if (claim.Runs.FirstOrDefault(run => !runs.ContainsKey(run)) is { } stray)
             throw table.Mistake(Spelling.Unknown("run", stray, runs.Keys));
-        return claim is { Figures: [], Trends: [], Missing: null }
+        return claim.At(Scale.Quick) is { Figures: [], Trends: [], Missing: null }
             ? claim with { Missing = usuallyMissing ?? throw table.Mistake("give figures or trends, or say what is missing") }
             : claim;
     }
@@ -109,7 +107,7 @@ internal static class Papers
         if (!decimal.TryParse(table.Text("published"), NumberStyles.Float, CultureInfo.InvariantCulture, out decimal published))
             throw table.Mistake("'published' must be a number");
         return table.Formula("measure") is { Compares: false } measure
-            ? new(table.Text("name"), published, measure, table.Flag("exact"))
+            ? new(table.Text("name"), published, measure, table.Flag("exact"), table.Flag("paper_scale"))
             : throw table.Mistake("a comparison is a trend, and no figure");
     }
 

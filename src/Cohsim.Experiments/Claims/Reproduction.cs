@@ -25,11 +25,12 @@ internal sealed class Reproduction
     /// <exception cref="InputException">A change is wrong.</exception>
     public Reproduction(IReadOnlyList<Paper> papers, Scale scale, IReadOnlyList<string> changes)
     {
-        (_papers, Scale, Changes) = (papers, scale, changes);
+        _papers = [.. papers.Select(paper => paper with { Claims = [.. paper.Claims.Select(claim => claim.At(scale))] })];
+        (Scale, Changes) = (scale, changes);
 
         // A wrong change is refused even if these papers have no runs.
         MachineFile.Load(Presets.Default, changes);
-        foreach (Paper paper in papers)
+        foreach (Paper paper in _papers)
         {
             foreach (string run in paper.Claims.SelectMany(claim => claim.Runs).Distinct())
             {

@@ -46,6 +46,7 @@ public sealed class VerdictTests
     [Theory]
     [InlineData("1 + 2 * 3", 7)]
     [InlineData("8 - 2 - 1", 5)]
+    [InlineData("max(1, 2 + 3, min(9, a.cycles - 1))", 6)]
     [InlineData("8 / 2 / (1 + 1)", 2)]
     [InlineData("a.network.kinds[Get S].bytes-a.cycles*0.5", 3.5)]
     public void Formulas_follow_the_usual_precedence(string text, double value) =>
@@ -70,6 +71,15 @@ public sealed class VerdictTests
         (RunRecipe full, RunRecipe quick) = (paper.Runs["b"].At(Scale.Paper), paper.Runs["b"].At(Scale.Quick));
         Assert.Equal(("fft", "cores=4"), (full.Text, string.Join(' ', full.Changes)));
         Assert.Equal(("fft -n 4", "l1d.size=1KB cores=4 l2.size=2KB"), (quick.Text, string.Join(' ', quick.Changes)));
+    }
+
+    [Fact]
+    public void A_table_is_repeated_for_each_word_and_a_total_waits_for_the_full_size()
+    {
+        Claim claim = Papers.Parse("p", $"{Head}{ClaimHead}[[claim.trend]]\neach = '1 2'\nname = 't'\nholds = '{{}} < 3'\n"
+            + "[[claim.figure]]\nname = 'f'\npublished = '7'\nmeasure = '7'\npaper_scale = true").Claims[0];
+        Assert.Equal(["1 < 3", "2 < 3"], claim.Trends.Select(trend => trend.Holds.Text));
+        Assert.Equal((1, 0), (claim.At(Scale.Paper).Figures.Count, claim.At(Scale.Quick).Figures.Count));
     }
 
     private static Judgement Judge(string rest) =>

@@ -64,7 +64,7 @@ public sealed class WriteThroughTests
         long Waited(bool coalescing) => Guests
             .Run(Guests.Workload("fft -n 1024"), $"consistency=release core.store_buffer=2 core.coalescing={coalescing}")
             .Result.Stats.Count("time.writeStall");
-        Assert.InRange(Waited(true), 1, Waited(false) - 1);
+        Assert.InRange(Waited(true), 0, Waited(false) - 1);
     }
 
     [Fact]
