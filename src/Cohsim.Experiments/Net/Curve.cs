@@ -32,7 +32,7 @@ internal sealed class Curve(Settings settings, NetOptions options)
     private readonly bool _isClosed = settings.Get(TrafficSettings.Kind) == Loop.Closed;
     private readonly Lock _progress = new();
     private long _cycles, _packets;
-    private Ending _ending = new(0, RunOutcome.Exited, Status: 0, Problem: null);
+    private Ending _ending = NetPoint.Finished;
 
     private double? FirstSaturatedRate =>
         _points.Where(point => point.Value.Count("saturated") != 0).Select(point => (double?)point.Key).FirstOrDefault();
@@ -57,6 +57,13 @@ internal sealed class Curve(Settings settings, NetOptions options)
                 throw new InputException($"a rate cannot be {Spelling.Quote(rate)}: {problem.Message}", problem);
             }
         }
+    }
+
+    /// <summary>Adds the statistics that sum a curve up, with values that mean nothing.</summary>
+    public static void AddSample(StatGroup stats)
+    {
+        foreach (Statistic statistic in (Statistic[])[Peak, PeakRate, Saturation, FirstSaturated, LowLoad, Packets])
+            stats.Group("curve").Add(statistic, 0);
     }
 
     /// <param name="rates">None to choose them, and to close in on saturation.</param>

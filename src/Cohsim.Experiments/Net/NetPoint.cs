@@ -27,20 +27,30 @@ internal sealed class NetPoint
         Driver = new(_plan, source);
     }
 
+    public static Ending Finished => new(Time: 0, RunOutcome.Exited, Status: 0, Problem: null);
+
     public TrafficDriver Driver { get; }
 
     /// <summary>The result of a run that ended in some way.</summary>
     public static RunResult ResultOf(Settings settings, Ending ending, StatGroup stats) =>
         new(settings, ending.Outcome, ending.Status, ending.Problem, RegionOfInterest: false, stats, HostSeconds: 0);
 
+    /// <summary>In place of a run: every statistic that one can have, with values that mean nothing.</summary>
+    public RunResult Sample()
+    {
+        Driver.Start();
+        return ResultOf(_plan.Settings, Finished, Driver.Report(_ => 0));
+    }
+
     /// <param name="progress">Told the cycles and the packets so far.</param>
     /// <param name="cancellation">Ends the run with the statistics so far.</param>
     /// <exception cref="InputException">The trace is bad, however far into it.</exception>
     public RunResult Run(Action<long, long>? progress, CancellationToken cancellation)
     {
-        Ending ending = new(0, RunOutcome.Exited, Status: 0, Problem: null);
+        Ending ending = Finished;
         try
         {
+            Driver.Start();
             Driver.Run(() =>
             {
                 progress?.Invoke(_plan.CoreClock.CycleAt(Driver.Now), Driver.Sent);

@@ -58,6 +58,22 @@ internal sealed class NetRun
         });
     }
 
+    /// <summary>Builds the network and opens the trace, for the notices and the statistics that a run would have.</summary>
+    /// <exception cref="InputException">It could not run.</exception>
+    public static RunResult Sample(Settings settings, NetRequest request)
+    {
+        using IPacketTrace? trace = request.Trace is null ? null : PacketTraceFile.Open(request.Trace, Stream.Null, default);
+        settings = Fitted(settings.Tracked(), trace?.Needs.Nodes, request.Trace);
+        RunResult sample = new NetPoint(settings, trace).Sample();
+        if (request.Curve is null) return sample with { Notices = [.. settings.Unread()] };
+
+        Curve.AddSample(sample.Stats);
+        Setting rate = TrafficSettings.Rate;
+        string unused = $"{rate.Key} = {settings.Text(rate)} has no effect on a curve, which has rates of its own";
+        bool isSet = settings.Tracked().Unread().Any(sentence => sentence.StartsWith(rate.Key + " ", StringComparison.Ordinal));
+        return sample with { Notices = isSet ? [unused, .. settings.Unread()] : [.. settings.Unread()] };
+    }
+
     public static void WriteJson(Stream stream, NetRequest request, NetResult result)
     {
         RunResult run = result.Run;
@@ -82,11 +98,11 @@ internal sealed class NetRun
         });
     }
 
-    private static Settings Fitted(Settings settings, int? needed, string path)
+    private static Settings Fitted(Settings settings, int? needed, string? path)
     {
         Setting<int> cores = MachineSettings.CoresSetting;
         if (needed is not { } nodes) return settings;
-        if (settings.IsUnset(cores)) return settings.WithDefault(cores.Key, $"{nodes}", path);
+        if (settings.IsUnset(cores)) return settings.WithDefault(cores.Key, $"{nodes}", path ?? "");
         return settings.Get(cores) >= nodes
             ? settings
             : throw settings.Refuse($"the trace has {nodes} nodes; add -s cores={nodes}", cores);
@@ -120,14 +136,8 @@ internal sealed class NetRun
 
     private RunResult DrawCurve(Settings settings, IReadOnlyList<double> rates)
     {
-        Setting rate = TrafficSettings.Rate;
-        if (settings.Tracked().Unread().Any(sentence => sentence.StartsWith(rate.Key + " ", StringComparison.Ordinal)))
-            Notice($"{rate.Key} = {settings.Text(rate)} has no effect on a curve, which has rates of its own");
-
         // This refuses bad settings once, and not in each thread.
-        Settings tracked = settings.Tracked();
-        _ = new NetPoint(tracked);
-        foreach (string unread in tracked.Unread()) Notice(unread);
+        foreach (string notice in Sample(settings, _request).Notices) Notice(notice);
         return new Curve(settings, _options).Run(rates);
     }
 

@@ -21,6 +21,7 @@ internal sealed class JobReader
         {
             "run" => ReadRun(description, settings, folder),
             "replay" => ReadReplay(description, settings),
+            "net" => NetJob.Read(description, settings),
             "script" => new ScriptJob(settings, (string)description["accesses"]!),
             "trial" => new TrialJob(settings, Texts(description["trial"])),
             var other => throw new InputException($"this Cohsim cannot run a job of the kind '{other}'"),

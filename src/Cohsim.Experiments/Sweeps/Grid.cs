@@ -82,7 +82,7 @@ internal sealed class Grid
         long repeats = seeds is { Shape: TomlShape.Value }
             ? seeds.One().Use(text => (long)Setting.Number("seeds", 1, 1, long.MaxValue, "").Parse(text)!)
             : seeds?.Values.Count ?? 1;
-        int subjects = _file.All("programs").Count + _file.Mixes.Count + _file.All("traces").Count;
+        int subjects = _file.All("programs").Count + _file.Mixes.Count + _file.All("traces").Count + _file.All("net").Count;
         double points = _file.Vary.Aggregate(
             (double)repeats * Math.Max(1, _file.Cases.Count) * subjects, (product, axis) => product * axis.Count);
         if (Math.Max(points, repeats) > MostPoints)

@@ -1,6 +1,8 @@
 using System.Text.RegularExpressions;
 using Cohsim.Engine;
+using Cohsim.Experiments.Runs;
 using Cohsim.Machines;
+using Cohsim.Networks.Traffic;
 
 namespace Cohsim.Experiments.Sweeps;
 
@@ -13,6 +15,11 @@ internal static partial class StatisticColumns
         "l1d.upgrades", "l1d.missRate", "l1d.invalidationsReceived", "l2.missRate", "memory.reads", "memory.writes",
         "network.messages", "network.bytes",
     ];
+
+    private static readonly string[]
+        OfNet = ["cycles", "packetsDelivered", "packetLatency", "offeredFlitRate", "acceptedFlitRate", "saturated"],
+        OfClosedLoop = ["requests.rate", "requests.latency"],
+        OfCurve = ["curve.peakThroughput", "curve.saturationRate", "curve.lowLoadLatency"];
 
     private static readonly string[] OfHistogram = ["mean", "count", "sum", "p50", "p90", "p99"];
 
@@ -41,7 +48,14 @@ internal static partial class StatisticColumns
                 : Spelling.Unknown("statistic", PathOf(wrong), known) + " See 'cohsim list statistics'");
         }
 
-        return [.. Main.Union(asked.Select(one => Spelt(one, known)!))];
+        return [.. grid.Points.SelectMany(point => MainOf(point.Job)).Union(asked.Select(one => Spelt(one, known)!))];
+    }
+
+    private static string[] MainOf(Job job)
+    {
+        if (job is not NetJob { Work: var work }) return Main;
+        bool isClosed = work is NetJob.OnePoint or NetJob.WholeCurve && job.Settings.Peek(TrafficSettings.Kind) is Loop.Closed;
+        return [.. OfNet, .. isClosed ? OfClosedLoop : [], .. work == NetJob.WholeCurve ? OfCurve : []];
     }
 
     /// <summary>Whether each number or name in brackets is that of an item.</summary>

@@ -10,14 +10,14 @@ namespace Cohsim.Experiments.Sweeps;
 /// <param name="Job">Its job, but for the settings.</param>
 internal sealed record Subject(string Name, Job Job);
 
-/// <summary>Finds the programs, mixes and traces that a sweep file names, and all that they are given of the host.</summary>
+/// <summary>Finds the programs, mixes, traces and traffic of a sweep file, and all that they are given of the host.</summary>
 internal sealed class Subjects(SweepFile file, string folder, Settings defaults, Action<string> notice)
 {
     private readonly Dictionary<string, LoadedProgram> _programs = [];
 
     public List<Subject> Load()
     {
-        List<(Assignment Name, Job Job)> all = [.. Programs(), .. Traces()];
+        List<(Assignment Name, Job Job)> all = [.. Programs(), .. Traces(), .. Nets()];
         if (all.Count == 0)
             throw new InputException($"{file.Path} has nothing to run; put programs = [\"fft\"] above the first [table]");
         all.Select(one => one.Name).RefuseRepeats(name => name.Value.Trim(), "name");
@@ -57,6 +57,15 @@ internal sealed class Subjects(SweepFile file, string folder, Settings defaults,
             return job;
         })));
     }
+
+    private IEnumerable<(Assignment Name, Job Job)> Nets() => file.All("net").Select(given => (given, given.Use(Job (text) =>
+    {
+        string[] known = [NetJob.OnePoint, NetJob.WholeCurve];
+        if (Spelling.IndexOf(text, known) is >= 0 and int index) return new NetJob(defaults, known[index]);
+        return File.Exists(Path.Combine(folder, text))
+            ? new NetJob(defaults, text)
+            : throw new FormatException($"there is no such file; write {known[0]}, {known[1]} or the path of a trace of packets");
+    })));
 
     private IEnumerable<(Assignment Name, Job Job)> Programs()
     {

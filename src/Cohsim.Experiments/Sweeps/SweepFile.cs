@@ -27,7 +27,8 @@ internal sealed class SweepFile
     private const string ListAdvice = "give it one value, or move it to [vary]";
 
     private static readonly string[] Singles = ["machine", "sysroot", "stdin", "serial", "format"];
-    private static readonly string[] Lists = ["programs", "traces", "seeds", "plugins", "inputs", "dirs", "env", "stats"];
+    private static readonly string[] Lists =
+        ["programs", "traces", "net", "seeds", "plugins", "inputs", "dirs", "env", "stats"];
     private static readonly string[] Tables = ["set", "vary", "case", "mix", "slurm", "env"];
     private static readonly string[] MixKeys = ["name", "programs", "copies", "split"];
     private static readonly string[] SlurmKeys = ["partition", "account", "time", "memory"];

@@ -71,6 +71,8 @@ internal sealed class ClosedLoop : TrafficSource
 
     public override bool IsSaturated => BlockedShare > SaturatedShare;
 
+    public override bool SendsAgain => true;
+
     private long Now => Driver.Now;
 
     private double BlockedShare => _blockedTime / Math.Max(1, Now - Driver.MeasuredFrom) / _nodes;
@@ -123,7 +125,7 @@ internal sealed class ClosedLoop : TrafficSource
     {
         long period = _plan.CoreClock.Period;
         stats.AddReal(OfferedRate, _rate + (_timedPeriod > 0 ? (double)period / _timedPeriod : 0));
-        stats.AddRatio(Throughput, _all?.Total ?? 0, _plan.CoreClock.CycleFrom(Now - Driver.MeasuredFrom));
+        stats.AddRatio(Throughput, _all.Total, _plan.CoreClock.CycleFrom(Now - Driver.MeasuredFrom));
         stats.AddReal(Blocked, BlockedShare);
         stats.Add(Resends, _resends);
         stats.Add(Starved, _starved);

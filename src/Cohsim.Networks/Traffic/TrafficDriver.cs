@@ -11,7 +11,7 @@ internal sealed class TrafficDriver : IPacketSink
 
     private const int EventsBetweenPolls = 1 << 12;
 
-    // A network that sends lost packets again always seems to itself to be making progress.
+    // Where lost packets are sent again, a network always seems to itself to be making progress.
     private const long LivelockCycles = 100_000_000;
 
     private readonly TrafficPlan _plan;
@@ -24,7 +24,10 @@ internal sealed class TrafficDriver : IPacketSink
     private readonly BatchMeans _packets;
     private readonly Divisor _flitBytes;
     private readonly StatGroup _networkBefore = new();
-    private long _stepAt = EventQueue.Never, _batchStart, _lastEnding, _offered, _accepted, _dropped;
+    private long _stepAt = EventQueue.Never, _batchStart, _offered, _accepted, _dropped;
+
+    // Since when an arrival has been awaited; Never if none is.
+    private long _awaitedSince = EventQueue.Never;
     private bool _isOver;
 
     /// <exception cref="InputException">The settings make no network for this source.</exception>
@@ -32,7 +35,7 @@ internal sealed class TrafficDriver : IPacketSink
     {
         (_plan, _source) = (plan, source);
         NetworkPlan usual = new(plan.Settings, plan.Nodes, plan.CoreClock, this) { Seed = plan.Seed };
-        _network = NetworkSettings.Build(source.Require(usual));
+        _network = plan.Build(source.Require(usual));
         _stepped = _network as SteppedNetwork;
         Clock = NetworkSettings.ClockFor(plan.Settings, plan.CoreClock);
         _events = new(Math.Min(Clock.Period, plan.CoreClock.Period));
@@ -84,14 +87,16 @@ internal sealed class TrafficDriver : IPacketSink
         _stepped.Watcher = Follower = new(numbers, _flights, Clock, print);
     }
 
-    /// <summary>Runs until the source is finished.</summary>
+    /// <summary>Lets the source set its first events.</summary>
+    public void Start() => _source.Start();
+
+    /// <summary>Runs from the start until the source is finished.</summary>
     /// <param name="poll">Called many times a second; it may throw to end the run.</param>
     /// <exception cref="SimulationException">The network has stalled, or a limit is reached.</exception>
     public void Run(Action poll)
     {
         long lastCycle = Math.Min(_plan.MaxCycles ?? long.MaxValue, _plan.CoreClock.CycleAt(EndOfTime));
         Schedule(_plan.CoreClock.TimeOf(lastCycle), Event.Limit, 0);
-        _source.Start();
         while (!_isOver)
         {
             poll();
@@ -149,7 +154,7 @@ internal sealed class TrafficDriver : IPacketSink
     public void Send(in Flight flight)
     {
         long departure = Math.Max(Now, flight.Made);
-        if (_flights.Count == 0 || departure > Now) _lastEnding = departure;
+        if (_awaitedSince == EventQueue.Never || departure > Now) _awaitedSince = departure;
         Offer(flight.Packet.Bytes, flight.Made);
         Sent++;
         Follower?.Made(flight);
@@ -195,15 +200,16 @@ internal sealed class TrafficDriver : IPacketSink
     private void End(int slot, bool arrived)
     {
         Flight flight = _flights.Take(slot);
-        _lastEnding = Math.Max(_lastEnding, Now);
         if (arrived)
         {
+            _awaitedSince = _flights.Count == 0 ? EventQueue.Never : Math.Max(_awaitedSince, Now);
             _packets.Record(Now - flight.Made);
             _accepted += FlitsOf(flight.Packet.Bytes);
         }
         else
         {
             _dropped++;
+            if (_flights.Count == 0 && !_source.SendsAgain) _awaitedSince = EventQueue.Never;
         }
 
         Follower?.Ended(flight, Now, arrived);
@@ -223,10 +229,7 @@ internal sealed class TrafficDriver : IPacketSink
         _stepAt = EventQueue.Never;
         _stepped!.Step();
         ScheduleStep();
-        if (_flights.Count > 0 && Now - _lastEnding > Clock.TimeOf(LivelockCycles))
-        {
-            throw new SimulationException(
-                $"the network still moves, but has delivered none of its {_flights.Count} packets in {LivelockCycles} cycles");
-        }
+        if (Now - _awaitedSince > Clock.TimeOf(LivelockCycles))
+            throw new SimulationException($"the network still moves, but has delivered no packet in {LivelockCycles} cycles");
     }
 }

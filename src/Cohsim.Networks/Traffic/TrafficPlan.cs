@@ -12,6 +12,8 @@ internal sealed record TrafficPlan(Settings Settings, int Nodes, Clock CoreClock
     /// <summary>The core cycle at which the run is given up; null for none.</summary>
     public long? MaxCycles { get; init; }
 
+    public Func<NetworkPlan, Network> Build { get; init; } = NetworkSettings.Build;
+
     /// <summary>A duration in picoseconds, rounded up to whole core cycles.</summary>
     public long Time(Setting<Duration> setting) => CoreClock.TimeOf(Settings.Cycles(setting, CoreClock));
 

@@ -17,6 +17,9 @@ internal abstract class TrafficSource
     /// <summary>Whether the network could not keep up. It is asked after <see cref="Close"/>.</summary>
     public abstract bool IsSaturated { get; }
 
+    /// <summary>Whether it sends a lost packet again, and so cannot finish if all are lost.</summary>
+    public virtual bool SendsAgain => false;
+
     protected TrafficDriver Driver => _driver!;
 
     /// <summary>Says what the network must be able to carry.</summary>

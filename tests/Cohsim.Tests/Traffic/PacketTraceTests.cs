@@ -57,6 +57,7 @@ public sealed class PacketTraceTests : IDisposable
     [Trait("Needs", "Tools")]
     [InlineData("lngrex.tra.bz2", 81_749, "packet")]
     [InlineData("example.tra.bz2", 175, "packet")]
+    [InlineData("lngrex.tra.bz2", 81_749, "flit")]
     public void An_outside_trace_delivers_its_packets(string name, long packets, string model)
     {
         string path = Path.Join(SharedTheoryAttribute.Folder, "traces", name);
