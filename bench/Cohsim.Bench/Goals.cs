@@ -35,6 +35,10 @@ internal static class Goals
     /// <summary>How far our instruction and miss counts may lie from gem5's.</summary>
     public const double CountTolerance = 0.10;
 
+    /// <summary>In BookSim's words, an 8 by 8 mesh with uniform traffic.</summary>
+    public const string NetKeys = "topology=mesh k=8 n=2 routing_function=dor routing_delay=0 credit_delay=1 num_vcs=4 "
+        + "vc_buf_size=4 traffic=uniform packet_size=5 injection_rate_uses_flits=1 sim_type=latency warmup_periods=2";
+
     /// <summary>Against gem5's simple network, with its instructions and its L1D misses, upgrades included.</summary>
     public static readonly (Row Row, Goal Goal, long Instructions, long Misses)[] Packet =
     [
@@ -42,14 +46,18 @@ internal static class Goals
         (Row.Scatter, new("scatter 16 65536 500000", 660, 30, 100), 152_000_000, 7_600_000),
     ];
 
-    /// <summary>Against gem5 with Garnet.</summary>
-    public static readonly Goal[] Flit = [new("stencil 16 514 100", 3140, 30, 100), new("scatter 16 65536 500000", 1580, 20, 60)];
-
-    /// <summary>Against BookSim, on an 8 by 8 mesh with uniform traffic unless the keys say otherwise.</summary>
-    public static readonly Goal[] Net =
+    /// <summary>Against gem5 with Garnet, with its instructions.</summary>
+    public static readonly (Goal Goal, long Instructions)[] Flit =
     [
-        new("injection_rate=0.02 sample_period=200000", 27, 8, 20),
-        new("injection_rate=0.26 sample_period=40000", 43, 8, 20),
-        new("k=32 injection_rate=0.05 sample_period=3000", 65, 8, 20),
+        (new("stencil 16 514 100", 3140, 30, 100), 370_000_000),
+        (new("scatter 16 65536 500000", 1580, 20, 60), 152_000_000),
+    ];
+
+    /// <summary>Against BookSim, with these keys after <see cref="NetKeys"/>, and the cycles that it simulated.</summary>
+    public static readonly (Goal Goal, long Cycles)[] Net =
+    [
+        (new("injection_rate=0.02 sample_period=200000", 27, 8, 20), 1_000_000),
+        (new("injection_rate=0.26 sample_period=40000", 43, 8, 20), 200_000),
+        (new("k=32 injection_rate=0.05 sample_period=3000", 65, 8, 20), 15_400),
     ];
 }

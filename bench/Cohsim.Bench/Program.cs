@@ -13,13 +13,17 @@ var cohsim = new Option<FileInfo>("--cohsim")
 {
     Description = "The cohsim or cohsim.dll to time, instead of a Release build of this checkout",
 }.AcceptExistingOnly();
+var booksim = new Option<FileInfo>("--booksim")
+{
+    Description = "A BookSim 2 executable to run beside the net row, instead of going by its recorded times",
+}.AcceptExistingOnly();
 Option<int> repeats = Count("--repeats", 3, "Runs of each row, of which the median counts");
 Option<int> yardRuns = Count("--yard-runs", 10, "Runs of QEMU, whose mean is the yard");
 Option<int> accesses = Count("--accesses", 10_000_000, "Accesses of the short traces to replay; the long have ten times as many");
 
 var command = new RootCommand("Measures Cohsim's speed against its goals. Run it on an idle machine.")
 {
-    rows, repeats, yardRuns, accesses, cohsim,
+    rows, repeats, yardRuns, accesses, cohsim, booksim,
 };
 command.SetAction(given =>
 {
@@ -27,7 +31,9 @@ command.SetAction(given =>
     {
         using var rig = new Rig(given.GetValue(cohsim)?.FullName, given.GetValue(repeats), Console.Error);
         new SpeedReport(rig, given.GetRequiredValue(rows), given.GetValue(yardRuns), given.GetValue(accesses), Console.Out)
-            .Print();
+        {
+            BookSim = given.GetValue(booksim)?.FullName,
+        }.Print();
         return 0;
     }
     catch (BenchException problem)

@@ -69,12 +69,15 @@ internal sealed class Rig(string? cohsim, int repeats, TextWriter progress) : ID
     }
 
     /// <summary>Repeats any command, and gives its median time, its highest peak and its last output.</summary>
-    public TimedProcess Repeat(string label, params string[] command)
+    public TimedProcess Repeat(string label, params string[] command) => Repeat(label, success: 0, command);
+
+    /// <summary>The same, for a command that succeeds with another status.</summary>
+    public TimedProcess Repeat(string label, int success, string[] command)
     {
         List<TimedProcess> runs = [];
         while (runs.Count < repeats)
         {
-            runs.Add(TimedProcess.Run(_directory, command));
+            runs.Add(TimedProcess.Run(_directory, success, command));
             progress.WriteLine($"{label}, run {runs.Count} of {repeats}: {runs[^1].Seconds:F2} s");
         }
 

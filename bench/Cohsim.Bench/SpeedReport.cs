@@ -3,21 +3,22 @@ namespace Cohsim.Bench;
 /// <summary>Measures the chosen rows, and prints each table as soon as it is complete.</summary>
 internal sealed class SpeedReport(Rig rig, IReadOnlyCollection<Row> rows, int yardRuns, long accesses, TextWriter output)
 {
-    private const string NotBuilt = "not built";
-
     private static readonly string[] L1dMisses = ["readMisses", "writeMisses", "upgrades"];
 
     private double? _yard;
+
+    /// <summary>A BookSim executable to run beside Cohsim; null to go by its recorded times.</summary>
+    public string? BookSim { get; init; }
 
     private double Yard => _yard ??= rig.MeasureYard(yardRuns);
 
     public void Print()
     {
-        if (rows.Any(row => row is not (Row.Flit or Row.Net))) rig.Prepare();
-        if (rows.Any(row => row is Row.Stencil or Row.Scatter or Row.Startup or Row.Replay))
+        rig.Prepare();
+        if (rows.Any(row => row is not (Row.Scale or Row.Check) && (row != Row.Net || BookSim is null)))
             output.WriteLine($"One yard is {Yard:F3} s here. Ratios to peers are estimates made with it, good to about 20%.");
         PrintPrograms();
-        if (rows.Contains(Row.Net)) PrintNetworks();
+        if (rows.Contains(Row.Net)) new NetworkReport(rig, BookSim, () => Yard, output).Print();
         if (rows.Contains(Row.Scale)) PrintScale();
         if (rows.Contains(Row.Startup)) PrintStartUp();
         if (rows.Contains(Row.Check)) new CheckReport(rig, output).Print();
@@ -39,27 +40,22 @@ internal sealed class SpeedReport(Rig rig, IReadOnlyCollection<Row> rows, int ya
             "Programs, against gem5", "Program", "Model", "Instructions, ours / gem5", "L1D misses, ours / gem5", "Seconds",
             "Yards", "gem5, yards", "Ratio", "First", "Target");
         foreach ((_, Goal goal, long instructions, long misses) in Goals.Packet.Where(entry => rows.Contains(entry.Row)))
+            Add(goal, "packet", instructions, misses);
+        foreach ((Goal goal, long instructions) in rows.Contains(Row.Flit) ? Goals.Flit : [])
+            Add(goal, "flit", instructions, null);
+        table.Print(output);
+
+        void Add(Goal goal, string model, long instructions, long? misses)
         {
-            Measurement run = rig.Simulate(goal.Work, "network.model=packet");
+            Measurement run = rig.Simulate(goal.Work, $"network.model={model}");
             double yards = run.Seconds / Yard, ratio = goal.PeerYards / yards;
+            long ourMisses = L1dMisses.Sum(name => run.Count("l1d", name));
             table.Add(
-                goal.Work, "packet", Beside(run.Count("instructions"), instructions),
-                Beside(L1dMisses.Sum(name => run.Count("l1d", name)), misses), $"{run.Seconds:F2}", $"{yards:F2}",
+                goal.Work, model, Beside(run.Count("instructions"), instructions),
+                misses is null ? $"{ourMisses / 1e6:F1} M" : Beside(ourMisses, misses.Value), $"{run.Seconds:F2}", $"{yards:F2}",
                 $"{goal.PeerYards}", $"{ratio:F1}×", Verdict($"{goal.First}×", ratio >= goal.First),
                 Verdict($"{goal.Target}×", ratio >= goal.Target));
         }
-
-        foreach (Goal goal in rows.Contains(Row.Flit) ? Goals.Flit : [])
-            table.Add(goal.Work, "flit", "", "", "", "", $"{goal.PeerYards}", NotBuilt, $"{goal.First}×", $"{goal.Target}×");
-        table.Print(output);
-    }
-
-    private void PrintNetworks()
-    {
-        var table = new Table("Networks, against BookSim", "Keys", "BookSim, yards", "Ratio", "First", "Target");
-        foreach (Goal goal in Goals.Net)
-            table.Add(goal.Work, $"{goal.PeerYards}", NotBuilt, $"{goal.First}×", $"{goal.Target}×");
-        table.Print(output);
     }
 
     private void PrintScale()

@@ -3,7 +3,7 @@ using System.Diagnostics;
 
 namespace Cohsim.Bench;
 
-/// <summary>A process that has run to its end with status 0.</summary>
+/// <summary>A process that has run to its end with the status that means success.</summary>
 /// <param name="Seconds">From start to exit, by the clock.</param>
 /// <param name="Output">Its standard output.</param>
 /// <param name="PeakBytes">The high-water mark of its resident memory, as last read before it ended.</param>
@@ -11,7 +11,9 @@ internal sealed record TimedProcess(double Seconds, string Output, long PeakByte
 {
     private static readonly TimeSpan MemoryPoll = TimeSpan.FromMilliseconds(25);
 
-    public static TimedProcess Run(string directory, params string[] command)
+    public static TimedProcess Run(string directory, params string[] command) => Run(directory, success: 0, command);
+
+    public static TimedProcess Run(string directory, int success, string[] command)
     {
         var start = new ProcessStartInfo(command[0], command[1..])
         {
@@ -28,7 +30,7 @@ internal sealed record TimedProcess(double Seconds, string Output, long PeakByte
         while (!process.WaitForExit(MemoryPoll)) peak = Math.Max(peak, PeakOf(process));
         double seconds = Stopwatch.GetElapsedTime(began).TotalSeconds;
 
-        return process.ExitCode == 0
+        return process.ExitCode == success
             ? new TimedProcess(seconds, output.Result, peak)
             : throw new BenchException(
                 $"'{string.Join(' ', command)}' ended with status {process.ExitCode}:\n{output.Result}{error.Result}".TrimEnd());
