@@ -48,9 +48,7 @@ internal sealed class NetRun
         foreach (string unread in bookSim.Settings.Unread()) run.Notice(unread);
         StatGroup stats = bookSim.Run(options.Cancellation);
         foreach (long number in bookSim.Unseen) run.Notice($"no packet had the number {number}, so none was followed");
-        Ending ending = options.Cancellation.IsCancellationRequested
-            ? Ending.Interruption(0)
-            : new(0, RunOutcome.Exited, Status: 0, Problem: null);
+        Ending ending = options.Cancellation.IsCancellationRequested ? Ending.Interruption(0) : NetPoint.Finished;
         return new(NetPoint.ResultOf(bookSim.Settings, ending, stats) with
         {
             Notices = run._notices,
@@ -129,8 +127,7 @@ internal sealed class NetRun
         RunResult result = point.Run(_options.Progress, _options.Cancellation);
         foreach (long number in point.Driver.Follower?.Unseen ?? [])
             Notice($"no packet had the number {number}, so none was followed; {point.Driver.Sent} were sent");
-        if (result.Stats.Has("starved") && result.Stats.Count("starved") > 0)
-            Notice("some nodes starved, so batches ended without them and the latencies are too low; see traffic.batch_limit");
+        NoticeStarvation(result.Stats, "");
         return result;
     }
 
@@ -138,7 +135,16 @@ internal sealed class NetRun
     {
         // This refuses bad settings once, and not in each thread.
         foreach (string notice in Sample(settings, _request).Notices) Notice(notice);
-        return new Curve(settings, _options).Run(rates);
+        RunResult result = new Curve(settings, _options).Run(rates);
+        foreach (StatGroup point in result.Stats.Has("points") ? result.Stats.Items("points") : [])
+            NoticeStarvation(point, $"at the rate {point.Label}, ");
+        return result;
+    }
+
+    private void NoticeStarvation(StatGroup stats, string where)
+    {
+        if (stats.Has("starved") && stats.Count("starved") > 0)
+            Notice($"{where}batches ended without nodes that starved, so the latencies are too low; see traffic.batch_limit");
     }
 
     private void Notice(string text)

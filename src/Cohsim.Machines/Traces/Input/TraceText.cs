@@ -87,7 +87,7 @@ internal sealed class TraceText : IDisposable
     public void Dispose() => _text.Dispose();
 
     private static string? Foreign(ReadOnlySpan<byte> head) =>
-        head.StartsWith("UTJH"u8) ? "a netrace packet trace, which holds a network's packets; replay needs a trace of addresses"
+        head.StartsWith("UTJH"u8) ? "a netrace packet trace, which holds no addresses; 'cohsim net --trace' replays it"
         : head.StartsWith("\u007fELF"u8) ? "a program, not a trace; 'cohsim run' runs programs"
         : head.StartsWith("PK\u0003\u0004"u8) ? "a zip archive or a workbook; unpack it, or save the sheet as CSV"
         : head.Length > 262 && head[257..].StartsWith("ustar"u8) ? "a tar archive; unpack it, and give the folder"
