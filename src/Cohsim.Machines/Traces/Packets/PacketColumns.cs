@@ -50,7 +50,7 @@ internal sealed class PacketColumns
         }
 
         if (unknown.Count > 0)
-            throw new FormatException(Spelling.Unknown("column", unknown[0], Known.Select(known => known.Names[0])));
+            throw new FormatException($"unknown column {Spelling.Quote(unknown[0])}; remove it, or name it one of {Heading}");
         for (int column = 0; column < Required; column++)
         {
             if (!_columns.Contains(column)) throw new FormatException($"there is no column '{NameOf(column)}'");
@@ -62,6 +62,9 @@ internal sealed class PacketColumns
 
     public TracedPacket Parse(ReadOnlySpan<byte> row, long number)
     {
+        if (_separator != ' ' && row.TrimEnd([_separator, (byte)' ']).Count(_separator) >= _columns.Count)
+            throw new FormatException("the row has more cells than the heading; write numbers without marks between thousands");
+
         Span<long> values = stackalloc long[Known.Length];
         int place = 0;
         foreach (Range range in row.Split(_separator))

@@ -103,7 +103,9 @@ internal sealed class PacketTableReader : IPacketTrace
             // DOS ends a text with Ctrl-Z, and Excel heeds a first line that names the separator.
             ReadOnlySpan<byte> bare = line.Trim(Padding);
             if (bare is [] or [0x1A] || (_line == 1 && bare.SequenceEqual("sep="u8))) continue;
-            if (bare[0] != '#') return true;
+
+            // A spreadsheet writes its errors as #N/A and #####, which are bad rows and no remarks.
+            if (bare[0] != '#' || (_columns is not null && bare is [_, not ((byte)' ' or (byte)'\t'), ..])) return true;
             string remark = string.Join(' ', Encoding.UTF8.GetString(bare).ToLowerInvariant().Split(' ', '\t', '\u00a0')
                 .Where(word => word != ""));
             if (remark == Closing) _isClosed = _declared is not null;
