@@ -62,6 +62,7 @@ internal static class BookSimNetwork
             "neighbor" => "neighbour",
             _ => pattern,
         }, Keys.Traffic);
+        Set(TrafficSettings.HotShare, 1);
         Set(TrafficSettings.HotNode, hotNode ?? 0, Keys.Traffic);
         return new(settings, (int)nodes, new Clock(1000), keys.Get(Keys.Seed));
 

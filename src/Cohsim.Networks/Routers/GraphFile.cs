@@ -17,14 +17,15 @@ internal sealed class GraphFile(string path, int latency)
     private int _line;
 
     /// <param name="path">The file.</param>
-    /// <param name="places">The router of each node, unless the file says.</param>
+    /// <param name="nodes">How many there are.</param>
+    /// <param name="placeOf">The router of each node, unless the file says.</param>
     /// <param name="latency">Of a link, unless the file says.</param>
     /// <exception cref="InputException">It is malformed, or not every router can reach every other.</exception>
-    public static Wiring Read(string path, int[] places, int latency)
+    public static Wiring Read(string path, int nodes, Func<int, int> placeOf, int latency)
     {
         GraphFile file = new(path, latency);
         foreach (string line in TextFile.Read(path, "graph").Split('\n')) file.Take(line);
-        return file.Join(places);
+        return file.Join(new int[nodes], placeOf);
     }
 
     private void Take(string line)
@@ -62,7 +63,7 @@ internal sealed class GraphFile(string path, int latency)
         if (!_latencies.TryAdd((from, to), cycles)) throw Bad(_line, $"router {from} has a link to router {to} already");
     }
 
-    private Wiring Join(int[] places)
+    private Wiring Join(int[] places, Func<int, int> placeOf)
     {
         if (_latencies.Count + _places.Count == 0) throw Bad($"it has no links; write lines such as '{Forms[0]}'");
         int routers = 1 + _latencies.Keys.Select(ends => Math.Max(ends.From, ends.To))
@@ -71,7 +72,7 @@ internal sealed class GraphFile(string path, int latency)
         {
             if (_places.TryGetValue(node, out (int Router, int) place)) places[node] = place.Router;
             else if (_places.Count > 0) throw Bad($"node {node} of {places.Length} has no router; add 'node {node} ROUTER'");
-            else if (places[node] >= routers)
+            else if ((places[node] = placeOf(node)) >= routers)
                 throw Bad($"its {routers} routers are too few for {places.Length} nodes; add 'node' lines, or set router.nodes");
         }
 

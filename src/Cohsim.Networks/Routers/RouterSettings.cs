@@ -111,17 +111,14 @@ internal static class RouterSettings
     {
         Settings settings = plan.Settings;
         string shape = settings.Get(NetworkSettings.Shape);
-        int share = shape == "crossbar" ? plan.Nodes : settings.Get(Nodes), routers = (plan.Nodes + share - 1) / share;
         int latency = plan.Cycles(NetworkSettings.LinkLatency);
-        int[] places = [.. Enumerable.Range(0, plan.Nodes).Select(node => node / share)];
         Wiring wiring = shape switch
         {
             "graph" when settings.Get(Graph) == NoGraph =>
                 throw settings.Refuse("name the file of links, as in network.graph=links.txt", NetworkSettings.Shape),
-            "graph" => GraphFile.Read(settings.Get(Graph), places, latency),
-            "crossbar" => Wiring.Of(new Grid([1], wraps: false), places, latency),
-            "hypercube" => Wiring.Of(new Grid([.. Enumerable.Repeat(2, BitsFor(routers))], wraps: false), places, latency),
-            _ => Wiring.Of((Grid)NetworkSettings.TopologyFor(settings, routers), places, latency),
+            "graph" => GraphFile.Read(settings.Get(Graph), plan.Nodes, PlaceOf, latency),
+            "crossbar" => Wiring.Of(new Grid([1], wraps: false), new int[plan.Nodes], latency),
+            _ => Wiring.Of(GridOf(PlaceOf(plan.Nodes - 1) + 1), [.. Enumerable.Range(0, plan.Nodes).Select(PlaceOf)], latency),
         };
         for (int router = 0; router < wiring.Routers; router++)
         {
@@ -134,6 +131,12 @@ internal static class RouterSettings
         }
 
         return wiring;
+
+        int PlaceOf(int node) => node / settings.Get(Nodes);
+
+        Grid GridOf(int routers) => shape == "hypercube"
+            ? new([.. Enumerable.Repeat(2, BitsFor(routers))], wraps: false)
+            : (Grid)NetworkSettings.TopologyFor(settings, routers);
     }
 
     /// <summary>The bits that tell so many things apart.</summary>

@@ -63,6 +63,14 @@ public sealed class RouterRefusalTests
     }
 
     [Fact]
+    public void A_graph_that_places_its_nodes_leaves_the_setting_without_effect()
+    {
+        using GraphText graph = new("link 0 1;node 0 0;node 1 1");
+        SteppedRig rig = new(2, $"{graph.Settings} router.nodes=2");
+        Assert.StartsWith("router.nodes = 2", Assert.Single(rig.Network.Plan.Settings.Unread()));
+    }
+
+    [Fact]
     public void A_small_torus_needs_no_second_lane() =>
         Assert.Equal(3 + 2, new SteppedRig(9, "network.topology=torus router.channels=1").Latency(0, 8, bytes: 8));
 
