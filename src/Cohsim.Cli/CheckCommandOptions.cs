@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Cohsim.Engine;
 using Cohsim.Verification.Checking;
+using Cohsim.Verification.Rings;
 using Cohsim.Verification.Search;
 
 namespace Cohsim.Cli;
@@ -28,6 +29,24 @@ internal sealed class CheckCommandOptions
     private static readonly Setting<long> Memory = Setting.Size(
         "--max-memory", "1GB", "256KB", "16TB", "Stop as incomplete if the states need more (default: 3/4 of the host's)");
 
+    private static readonly Setting<int>
+        Queue = Setting.Count("--queue", 1, 1, RingRequest.MostQueue, "For aap-ring: commands that wait in a port (default: 1)"),
+        Responses = Setting.Count(
+            "--responses", 1, 1, RingRequest.MostResponses, "For aap-ring: the responses to a miss (default: 4)");
+
+    private static readonly Setting[] OfProtocols = [Caches, Addresses, Values, Homes, Lines, Order, Messages];
+
+    private readonly Option<string> _ports = new("--ports")
+    {
+        HelpName = "LIST",
+        Description = $"For aap-ring: each port's node and the commands that it issues (default: {RingRequest.UsualPorts})",
+    };
+
+    private readonly Option<bool> _noStarvation = new("--no-starvation")
+    {
+        Description = "For aap-ring: leave out the search for starvation",
+    };
+
     private readonly Dictionary<Setting, Option<string>> _options = [];
     private readonly Option<bool> _noSymmetry = new("--no-symmetry")
     {
@@ -36,22 +55,44 @@ internal sealed class CheckCommandOptions
 
     public CheckCommandOptions(Command command)
     {
-        foreach (Setting setting in new Setting[] { Caches, Addresses, Values, Homes, Lines, Order, Memory, Messages, Jobs })
+        foreach (Setting setting in (Setting[])[.. OfProtocols, Memory, Jobs, Queue, Responses])
         {
             string help = setting == Order ? "ORDER" : setting == Memory ? "SIZE" : "N";
             command.Options.Add(_options[setting] = new(setting.Key) { HelpName = help, Description = setting.Meaning });
         }
 
-        command.Options.Add(_noSymmetry);
+        foreach (Option option in new Option[] { _ports, _noStarvation, _noSymmetry }) command.Options.Add(option);
+    }
+
+    public static void Refuse(ParseResult arguments, string subject, params IEnumerable<Option> options)
+    {
+        if (options.FirstOrDefault(option => arguments.GetResult(option) is { Implicit: false }) is { } given)
+            throw new InputException($"{given.Name} does not apply to {subject}; leave it out");
+    }
+
+    /// <inheritdoc cref="Read"/>
+    public RingRequest ReadRings(ParseResult arguments, Func<string, string?> recorded)
+    {
+        Refuse(arguments, RingRequest.Name, [.. OfProtocols.Select(setting => _options[setting]), _noSymmetry]);
+        RingRequest usual = new();
+        return new()
+        {
+            Ports = (arguments.GetValue(_ports) ?? recorded("ports")) is { } ports ? PortRole.ParseAll(ports) : usual.Ports,
+            Queue = Given(Queue, arguments, recorded("queue")) ?? usual.Queue,
+            Responses = Given(Responses, arguments, recorded("responses")) ?? usual.Responses,
+            Starvation = !arguments.GetValue(_noStarvation) && recorded("starvation") != "false",
+            Search = ReadSearch(arguments),
+        };
     }
 
     /// <param name="arguments">The command line.</param>
     /// <param name="recorded">Gives a field of <c>model</c> in a result that is run again, to take the default's place.</param>
     public CheckRequest Read(ParseResult arguments, Func<string, string?> recorded)
     {
+        Refuse(arguments, "a protocol", _ports, _noStarvation, _options[Queue], _options[Responses]);
+
         // The recorded room for lines and messages suits only the recorded size.
         bool resized = Given(Caches, arguments) is not null || Given(Addresses, arguments) is not null;
-        SearchOptions search = Usual.Search;
         var request = new CheckRequest
         {
             Caches = Given(Caches, arguments, recorded("caches")) ?? Usual.Caches,
@@ -62,16 +103,18 @@ internal sealed class CheckCommandOptions
             Order = Given(Order, arguments, recorded("order")),
             MostMessages = Given(Messages, arguments, resized ? null : recorded("maxMessages")),
             Symmetry = !arguments.GetValue(_noSymmetry) && recorded("symmetry") != "false",
-            Search = search with
-            {
-                Threads = Given(Jobs, arguments) ?? search.Threads,
-                MostBytes = Given(Memory, arguments) ?? search.MostBytes,
-            },
+            Search = ReadSearch(arguments),
         };
         return request.Homes <= request.Addresses
             ? request
             : throw new InputException($"--homes {request.Homes} leaves a home without a line; add --addresses {request.Homes}");
     }
+
+    private SearchOptions ReadSearch(ParseResult arguments) => Usual.Search with
+    {
+        Threads = Given(Jobs, arguments) ?? Usual.Search.Threads,
+        MostBytes = Given(Memory, arguments) ?? Usual.Search.MostBytes,
+    };
 
     private T? Given<T>(Setting<T> setting, ParseResult arguments, string? recorded = null)
         where T : struct =>

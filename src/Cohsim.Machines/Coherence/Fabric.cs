@@ -59,6 +59,7 @@ internal sealed class Fabric : IPacketSink
             Classes = _classes.Length,
             Order = traits.Order,
             MostBytes = _headerBytes + _lineBytes,
+            HeaderBytes = _headerBytes,
             Seed = machine.Seed,
         });
         Needs = new(machine.Cores, _classes.Length, _headerBytes + _lineBytes, traits.Order);
