@@ -65,7 +65,8 @@ internal sealed class CheckCommand : Command
         Settings tracked = settings.Tracked();
         tracked.Get(MachineSettings.ProtocolSetting);
         bool quiet = arguments.GetValue(_quiet), table = arguments.GetValue(_table), diagram = arguments.GetValue(_diagram);
-        CheckResult result = Watch(request.Search, quiet, search => Checker.Run(protocol, tracked, request with { Search = search }));
+        CheckResult result = Watch(
+            request.Search, quiet, search => Checker.Run(protocol, tracked, request with { Search = search }));
         result = result with { Notices = [.. tracked.Unread(), .. result.Notices] };
         try
         {

@@ -18,7 +18,7 @@ internal sealed record NetworkPlan(Settings Settings, int Nodes, Clock CoreClock
     /// <summary>The size of the largest packet, header included.</summary>
     public int MostBytes { get; init; } = 72;
 
-    /// <summary>The part of each packet that is address and control, for networks that have wires of their own for those.</summary>
+    /// <summary>The part of each packet that is address and control, for networks that have wires for those.</summary>
     public int HeaderBytes { get; init; }
 
     /// <summary>Whether a packet to its own node goes through the network. Otherwise it arrives a cycle later.</summary>

@@ -61,13 +61,15 @@ internal sealed class AapLoad
     private StatGroup Run(CancellationToken cancellation)
     {
         StatGroup stats = new();
-        for (Slot[] slots = _bench.Network.Rings.Slots; _bench.Cycle < _mix.Cycles || IsBusy; _bench.Run())
+        Slot[] slots = _bench.Network.Rings.Slots;
+        int commandSlots = slots.Count(slot => slot.Carries == Kinds.Both);
+        for (; _bench.Cycle < _mix.Cycles || IsBusy; _bench.Run())
         {
             cancellation.ThrowIfCancellationRequested();
             foreach (int tile in _processors) RunProcessor(tile);
             foreach (int tile in _memories) RunMemory(tile);
             if (_bench.Cycle >= _mix.Cycles) continue;
-            stats.AddRatio(Occupancy, slots.Count(slot => slot.Message.IsCommand), slots.Count(slot => slot.Carries == Kinds.Both));
+            stats.AddRatio(Occupancy, slots.Count(slot => slot.Message.IsCommand), commandSlots);
         }
 
         _bench.Drain();
@@ -147,7 +149,8 @@ internal sealed class AapLoad
         Port port = _ports[tile];
         (Purpose purpose, _, int miss) = Untag(tag);
         if (purpose != Purpose.Data) port.Input.Enqueue(tag);
-        else if (--port.Awaited[miss] == 0) (_misses, _missCycles) = (_misses + 1, _missCycles + _bench.Cycle + 1 - port.Began[miss]);
+        else if (--port.Awaited[miss] == 0)
+            (_misses, _missCycles) = (_misses + 1, _missCycles + _bench.Cycle + 1 - port.Began[miss]);
     }
 
     private sealed class Port(SeededRandom random)

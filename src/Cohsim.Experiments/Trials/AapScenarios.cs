@@ -49,8 +49,9 @@ internal static class AapScenarios
         }
 
         StatGroup stats = new();
+        long time = bench.Network.Plan.Clock.TimeOf(Cycles);
         foreach ((Statistic rate, long messages) in new[] { (PastNode, past), (OnLinks, links + Hops()), (PortToPort, local) })
-            stats.AddRatio(rate, messages * bench.MessageBytes * PicosecondsPerNanosecond, bench.Network.Plan.Clock.TimeOf(Cycles));
+            stats.AddRatio(rate, messages * bench.MessageBytes * PicosecondsPerNanosecond, time);
         return stats;
 
         void Stream(int from, int to)
@@ -128,7 +129,7 @@ internal static class AapScenarios
         return stats;
     }
 
-    /// <summary>Makes the ports refuse, and fills a tile's port-out quelet and the ring-in before it with a command each.</summary>
+    /// <summary>Makes the ports refuse, and puts a command each in a tile's port-out and the ring-in before it.</summary>
     private static void Block(AapBench bench, int from, int tile)
     {
         bench.HasRoom = _ => false;

@@ -22,7 +22,7 @@ internal static class AapTrials
         new("aap-check", Check),
     ];
 
-    /// <summary>Each word is a check: its ports as for <c>--ports</c>, and perhaps <c>/QUEUE</c>, then <c>/RESPONSES</c>.</summary>
+    /// <summary>Each word is a check, <c>PORTS[/QUEUE[/RESPONSES]]</c>, with the ports as for <c>cohsim check</c>.</summary>
     private static StatGroup Check(Settings settings, IReadOnlyList<string> words, CancellationToken cancellation)
     {
         StatGroup stats = new();

@@ -51,7 +51,7 @@ internal sealed partial class AapNetwork : SteppedNetwork
     /// <summary>Told of all that the nodes do.</summary>
     public Action<AapStep>? Observer { get; set; }
 
-    /// <summary>A cycle each for port-in, port-out and the port, and between nodes one for ring-in and half for each hop.</summary>
+    /// <summary>A cycle each for port-in, port-out and port; between nodes, one for ring-in and half for each hop.</summary>
     public override long LeastTime(int source, int destination)
     {
         (int from, int to) = (_portOfTile[source].Node, _portOfTile[destination].Node);

@@ -37,7 +37,7 @@ internal enum AapEvent : byte
     ToPort,
 }
 
-/// <summary>A node's view of its ports, which are numbered from 0. The timed network and the checker each have their own.</summary>
+/// <summary>A node's view of its ports, numbered from 0. The timed network and the checker each have their own.</summary>
 internal interface IAapPorts
 {
     /// <summary>What a port has ready to send.</summary>

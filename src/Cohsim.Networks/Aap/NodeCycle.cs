@@ -58,7 +58,7 @@ internal ref partial struct NodeCycle<TPorts>
 
     private readonly ref Slot SlotOf(int ring) => ref ring == AapShape.Clockwise ? ref _clockwise : ref _counterclockwise;
 
-    /// <summary>The bus to a port carries one message in a cycle, either way. The node goes first, to keep the rings empty.</summary>
+    /// <summary>A port's bus carries one message in a cycle, either way. The node goes first, to keep the rings empty.</summary>
     private void UseBus(int port)
     {
         ref Quelet outgoing = ref _node.PortOut(port);

@@ -1,6 +1,6 @@
 namespace Cohsim.Networks.Aap;
 
-/// <summary>A queue of two messages, of which at most one is a command. So a waiting command leaves a place for responses.</summary>
+/// <summary>A queue of two messages, at most one of them a command. So a waiting command leaves a place for responses.</summary>
 internal struct Quelet
 {
     public AapMessage First, Second;

@@ -58,7 +58,7 @@ internal sealed class WaitingBuffers(AapRings rings, Func<int, int, bool> hasOut
             int port = index - AapNode.FirstPortOut;
             if (!head.IsEmpty) return ($"{name} holds {Name(head)}", new(Part.Port, node, port));
             if (!rings.Nodes[node].Emergency[port].IsEmpty)
-                return ($"{name} is kept until the emergency register drains", new(Part.Quelet, node, AapNode.FirstPortIn + port));
+                return ($"{name} is kept until the emergency ends", new(Part.Quelet, node, AapNode.FirstPortIn + port));
         }
 
         if (head.IsEmpty) return ($"{name} is empty", null);

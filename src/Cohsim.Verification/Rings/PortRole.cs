@@ -18,7 +18,7 @@ internal enum Purpose : byte
     /// <summary>Of one doubleword. It causes a <see cref="Doubleword"/>.</summary>
     Read,
 
-    /// <summary>Absorbed, or causes another such command for any port, as its destination chooses.</summary>
+    /// <summary>Its destination chooses: absorbed, the cause of another such command, or one of its sender's misses.</summary>
     Any,
 
     /// <summary>A command that ends a coherence operation.</summary>
@@ -56,19 +56,21 @@ internal sealed record PortRole(int Node, string Letters, string Targets)
         PortRole[] roles = [.. items.Select(Parse)];
         if (roles.CountBy(role => role.Node).Any(node => node.Value > AapNode.MostPorts))
             throw Wrong($"a node has at most {AapNode.MostPorts} ports");
-        return roles.Any(role => role.Letters != "") ? roles : throw Wrong("no port issues anything; give one a letter, as in 0:w");
+        return roles.Any(role => role.Letters != "") ? roles : throw Wrong("no port issues anything; add a letter, as in 0:w");
 
         PortRole Parse(string item, int number)
         {
             string[] fields = item.Split(':');
-            if (fields.Length > 3 || !int.TryParse(fields[0], out int node) || node < 0)
+            if (fields.Length > 3 || !int.TryParse(fields[0], out int node))
                 throw Wrong("write NODE:LETTERS or NODE:LETTERS:TARGETS for each port, as in 0:wc,1:wc");
+            if (node is < 0 or >= AapShape.MostNodesBuilt)
+                throw Wrong($"nodes are numbered from 0 to {AapShape.MostNodesBuilt - 1}");
             string letters = fields.ElementAtOrDefault(1) ?? "";
             if (letters.Any(letter => !Alphabet.Contains(letter)))
                 throw Wrong("the letters are w (writes), c (coherence), m (a miss), r (a miss as single reads) and a (any)");
             if (letters.CountBy(letter => letter).Any(same => same.Value > 2)) throw Wrong("give no letter more than twice");
-            string others = string.Concat(Enumerable.Range(0, items.Length).Where(other => other != number || items.Length == 1));
-            string targets = fields.ElementAtOrDefault(2) ?? others;
+            string targets = fields.ElementAtOrDefault(2)
+                ?? string.Concat(Enumerable.Range(0, items.Length).Where(other => other != number || items.Length == 1));
             return targets != "" && targets.All(digit => digit >= '0' && digit - '0' < items.Length)
                 ? new(node, letters, string.Concat(targets.Distinct()))
                 : throw Wrong($"targets are digits from 0 to {items.Length - 1}, the ports in the order listed");

@@ -16,7 +16,8 @@ internal sealed class RingChecker
     private readonly RingRequest _request;
     private RingResult _result;
 
-    private RingChecker(AapShape shape, RingRequest request) => (_shape, _request, _result) = (shape, request, new(shape, request));
+    private RingChecker(AapShape shape, RingRequest request) =>
+        (_shape, _request, _result) = (shape, request, new(shape, request));
 
     /// <exception cref="InputException">The settings and the ports do not go together.</exception>
     public static RingResult Run(Settings settings, RingRequest request)

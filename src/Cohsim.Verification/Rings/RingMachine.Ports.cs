@@ -64,6 +64,7 @@ internal sealed partial class RingMachine
             int needed = purpose switch
             {
                 Purpose.Coherence => port.Operations + 1,
+                Purpose.Miss when plan.Limits[(int)Purpose.Any] > 0 => int.MaxValue,
                 Purpose.Miss => port.Awaited + _request.Responses,
                 Purpose.Read => port.Reads + 1,
                 _ => 1,
@@ -97,12 +98,24 @@ internal sealed partial class RingMachine
         for (ref Port port = ref _ports[number]; port.Waiting > 0; Pop(ref port))
         {
             ref Contents head = ref port.Input[0];
-            if (head.Purpose == Purpose.Any && _choices.Choose(1 + _plans[number].Targets.Length) is > 0 and int choice)
-                head = head with { Purpose = Purpose.Relay, To = (byte)_plans[number].Targets[choice - 1] };
+            if (head.Purpose == Purpose.Any) head = Decide(head);
             if (head.Purpose is Purpose.Coherence or Purpose.Miss or Purpose.Read or Purpose.Relay) return;
             if (head.Purpose == Purpose.Answer) port.Operations--;
             if (head.Purpose == Purpose.Doubleword) port.Reads--;
         }
+    }
+
+    /// <summary>What a command of any kind turns out to be. Deciding late covers every early choice, in far fewer states.</summary>
+    private Contents Decide(Contents command)
+    {
+        int[] targets = _plans[command.To].Targets;
+        ref Port sender = ref _ports[command.From];
+        bool mayMiss = sender.Awaited + _request.Responses <= _plans[command.From].Limits[(int)Purpose.Miss];
+        int choice = _choices.Choose(1 + targets.Length + (mayMiss ? 1 : 0));
+        if (choice == 0) return command;
+        if (choice <= targets.Length) return command with { Purpose = Purpose.Relay, To = (byte)targets[choice - 1] };
+        sender.Awaited += (byte)_request.Responses;
+        return command with { Purpose = Purpose.Miss };
     }
 
     private static void Pop(ref Port port)

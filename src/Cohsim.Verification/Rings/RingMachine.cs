@@ -143,7 +143,8 @@ internal sealed partial class RingMachine
             }
         }
 
-        static ushort Back(int count, int steps) => Counting.Values[(Counting.Places[count] + byte.MaxValue - steps) % byte.MaxValue];
+        static ushort Back(int count, int steps) =>
+            Counting.Values[(Counting.Places[count] + byte.MaxValue - steps) % byte.MaxValue];
     }
 
     private static (ushort[], byte[]) TabulateCounts()
@@ -183,7 +184,8 @@ internal sealed partial class RingMachine
         for (int place = 0; place < Places; place++)
         {
             ref AapMessage message = ref At(place);
-            if (!message.IsEmpty && Contents.Of(message) is var later && later.Flow == delivered.Flow && later.Ahead > delivered.Ahead)
+            Contents later = Contents.Of(message);
+            if (!message.IsEmpty && later.Flow == delivered.Flow && later.Ahead > delivered.Ahead)
                 message.Tag = (later with { Ahead = (byte)(later.Ahead - 1) }).Tag;
         }
     }

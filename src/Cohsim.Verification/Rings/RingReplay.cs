@@ -32,10 +32,10 @@ internal sealed class RingReplay(RingMachine machine, StateGraph graph)
         Follow(cycle[^1].Target);
         int from = _events.Count + 1;
         foreach (Edge edge in cycle) Take(ActionOf(edge));
-        string steps = $"steps {from} to {_events.Count}";
+        string steps = $"steps {from} to {_events.Count} repeat";
         return starving is { } message
-            ? new(RingFault.Starvation, $"no {machine.NameOf(message)} arrives while {steps} repeat", _events, [.. Ending()], from)
-            : new(RingFault.NoProgress, $"the rings never empty, since {steps} repeat", _events, [.. Ending()], from);
+            ? new(RingFault.Starvation, $"no {machine.NameOf(message)} arrives while {steps}", _events, [.. Ending()], from)
+            : new(RingFault.NoProgress, $"the rings never empty, since {steps}", _events, [.. Ending()], from);
     }
 
     private void Follow(int state)
@@ -50,7 +50,8 @@ internal sealed class RingReplay(RingMachine machine, StateGraph graph)
         {
             machine.Step(action);
             machine.Rewind();
-            bool suits = !machine.WasWilful && RingModel.LabelOf(machine, action) == edge.Label && machine.Save().SequenceEqual(wanted);
+            bool suits = !machine.WasWilful && RingModel.LabelOf(machine, action) == edge.Label
+                && machine.Save().SequenceEqual(wanted);
             machine.Load(before);
             if (suits) return action;
         }
@@ -73,7 +74,8 @@ internal sealed class RingReplay(RingMachine machine, StateGraph graph)
     {
         for (int port = 0; port < machine.Ports; port++)
         {
-            if (string.Join(", ", machine.Inside(port)) is not "" and var inside) yield return $"port {machine.NameOf(port)} {inside}";
+            if (string.Join(", ", machine.Inside(port)) is not "" and var inside)
+                yield return $"port {machine.NameOf(port)} {inside}";
         }
 
         for (int number = 0; number < machine.Rings.Nodes.Length; number++)
@@ -85,7 +87,8 @@ internal sealed class RingReplay(RingMachine machine, StateGraph graph)
                     yield return $"{AapWording.Quelet(number, index)}: {Names([quelet.First, quelet.Second])}";
             }
 
-            if (Names([.. node.Emergency]) is not "" and var swapped) yield return $"node {number}'s emergency registers: {swapped}";
+            if (Names([.. node.Emergency]) is not "" and var swapped)
+                yield return $"node {number}'s emergency registers: {swapped}";
             if (node.Counts != GenerationCounts.AtReset)
                 yield return $"node {number} accepts count {node.Counts.Accepting}, and sets {node.Counts.Setting}";
         }

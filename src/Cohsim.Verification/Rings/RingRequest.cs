@@ -7,7 +7,7 @@ namespace Cohsim.Verification.Rings;
 /// <summary>The ports to check the AAP's rings with, and how. The settings give the nodes and their safeguards.</summary>
 internal sealed record RingRequest
 {
-    public const string Name = "aap-ring", UsualPorts = "0:wc,1:wc";
+    public const string Name = "aap-ring", UsualPorts = "0:a,1:a";
     public const int MostQueue = 4, MostResponses = 4;
 
     public IReadOnlyList<PortRole> Ports { get; init; } = PortRole.ParseAll(UsualPorts);

@@ -15,7 +15,8 @@ internal static class Cycles
     /// <param name="allows">Whether it may take an edge with a label.</param>
     /// <param name="cancellation">Ends the work, with an exception.</param>
     /// <returns>Its edges, of which the last leads back to where the first began; or null.</returns>
-    public static List<Edge>? Find(StateGraph graph, Func<int, bool> inside, Func<int, bool> allows, CancellationToken cancellation)
+    public static List<Edge>? Find(
+        StateGraph graph, Func<int, bool> inside, Func<int, bool> allows, CancellationToken cancellation)
     {
         var marks = new Mark[graph.Count];
 
