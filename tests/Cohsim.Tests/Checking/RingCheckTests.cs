@@ -11,7 +11,7 @@ public sealed class RingCheckTests
 {
     [Theory]
     [InlineData("0:a,2:a", "")]
-    [InlineData("0:am,0:am", "")]
+    [InlineData("0:am,0:a", "")]
     [InlineData("0:am", "")]
     [InlineData("1:w:2,3:w:2,0", "")]
     [InlineData("0:w,1", "aap.nodes=6")]
@@ -20,7 +20,12 @@ public sealed class RingCheckTests
     [LongTheory]
     [InlineData("0:a,1:a", "")]
     [InlineData("0:am,2:a", "")]
+    [InlineData("0:am,0:am", "")]
+    [InlineData("0:wcm,0:wc", "")]
     [InlineData("0:a:1,0:a:2,0:a:0", "")]
+    [InlineData("0:a:1,0:a:2,2:a:0", "")]
+    [InlineData("0:a,3:a", "aap.nodes=6")]
+    [InlineData("1:w:2,5:w:2,0", "aap.nodes=6")]
     public void Larger_rings_are_proved(string ports, string settings) => AssertProved(ports, settings);
 
     [Theory]
@@ -100,7 +105,7 @@ public sealed class RingCheckTests
         Assert.Equal((1, ""), (run.Status, run.Error));
         Assert.StartsWith("aap-ring: violated\n", run.Output);
         JsonElement json = JsonElement.Parse(File.ReadAllText(folder["r.json"]));
-        Assert.Equal(("violated", "deadlock"), (json.GetProperty("verdict").GetString(), json.GetProperty("violation").GetString()));
+        Assert.Equal(("violated", "deadlock"), ($"{json.GetProperty("verdict")}", $"{json.GetProperty("violation")}"));
         string states = $"{json.GetProperty("states").GetInt64():N0} states";
         Assert.Contains(states, run.Output);
         Assert.Contains(json.GetProperty("counterexample")[0].GetProperty("actions")[0].GetString()!, run.Output);

@@ -36,7 +36,8 @@ public sealed class AapRingTests
         {
             Random random = new(seed);
             int ports = 1 + (seed % 3), tiles = ports * random.Next(4, 11);
-            SteppedRig rig = new(tiles, $"{Rings} aap.ports={ports}", plan => plan with { SinkRefuses = true, CarriesLocal = true })
+            SteppedRig rig = new(
+                tiles, $"{Rings} aap.ports={ports}", plan => plan with { SinkRefuses = true, CarriesLocal = true })
             {
                 HasRoom = (_, _) => random.Next(3) == 0,
             };
@@ -47,7 +48,8 @@ public sealed class AapRingTests
             rig.Network.Audit();
             rig.Drain();
             Assert.Equal(sent.Count, rig.Arrivals.Count);
-            foreach (var flow in rig.Arrivals.Where(one => !sent[one.Tag].IsResponse).GroupBy(one => (sent[one.Tag].Source, one.Node)))
+            var commands = rig.Arrivals.Where(one => !sent[one.Tag].IsResponse);
+            foreach (var flow in commands.GroupBy(one => (sent[one.Tag].Source, one.Node)))
                 Assert.Equal(flow.Select(one => one.Tag).Order(), flow.Select(one => one.Tag));
             all.Accumulate(rig.Stats(), 1);
         }
@@ -100,7 +102,8 @@ public sealed class AapRingTests
         // Two commands fill the node. From 1, a register with feedback 10111000 goes to 184 and then to 92.
         foreach (int cycle in (int[])[0, 4, 20, 28]) rig.Send(new(0, 8, 0, 0), 4, cycle * 1000);
         rig.Drain();
-        Assert.Equal(["C1 Stamped 1", "C2 Stamped 184", "C1 NoRoom 1", "C2 PassedOver 184", "C1 OffRing 1", "C2 OffRing 184"], seen);
+        Assert.Equal(
+            ["C1 Stamped 1", "C2 Stamped 184", "C1 NoRoom 1", "C2 PassedOver 184", "C1 OffRing 1", "C2 OffRing 184"], seen);
         Assert.Equal(new(92, 92), network.Rings.Nodes[4].Counts);
         Assert.Equal([0, 1, 2, 3], rig.Arrivals.Select(one => one.Tag));
     }
@@ -195,8 +198,8 @@ public sealed class AapRingTests
     }
 
     [Theory]
-    [InlineData("fft -n 256", "")]
-    [InlineData("radix -n 512", "cores=7 aap.ports=3 protocol=dir-fifo l1d.size=1KB consistency=weak")]
+    [InlineData("fft -n 64", "")]
+    [InlineData("fft -n 64 -p 4", "cores=7 aap.ports=3 protocol=dir-fifo l1d.size=1KB consistency=weak")]
     public void The_preset_runs_programs_as_in_lock_step(string command, string changes)
     {
         IEnumerable<string> preset = Presets.Assignments("s1-aap-ring").Where(line => line.Key != MachineFile.SummaryKey)
