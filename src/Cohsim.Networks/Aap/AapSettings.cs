@@ -56,7 +56,7 @@ internal static class AapSettings
         }
 
         int needed = ((plan.Nodes + ports - 1) / ports) + dead.Length;
-        AapShape shape = ShapeFor(settings, needed, ports);
+        AapShape shape = ShapeFor(settings, needed, ports, plan.SinkRefuses);
         if (shape.Nodes < needed)
         {
             throw settings.Refuse(
@@ -73,13 +73,14 @@ internal static class AapSettings
     /// <param name="settings">The safeguards, and perhaps the number of nodes.</param>
     /// <param name="needed">The fewest nodes, if the settings give no number.</param>
     /// <param name="ports">Of each node.</param>
-    public static AapShape ShapeFor(Settings settings, int needed, int ports)
+    /// <param name="portsRefuse">If they never do, there are no emergencies, and their settings are left unread.</param>
+    public static AapShape ShapeFor(Settings settings, int needed, int ports, bool portsRefuse)
     {
         int nodes = settings.Get(Nodes), share = settings.Get(ResponseShare);
         if (nodes == 0) nodes = Math.Clamp(needed + (needed & 1), FewestNodes, MostNodes);
         if (nodes % 2 != 0) throw settings.Refuse("neighbours are clocked in opposite phase; give an even number", Nodes);
         if (nodes < FewestNodes) throw settings.Refuse("a ring needs a slot of each class; give 4 nodes or more", Nodes);
-        bool swap = settings.Get(Swap), counts = settings.Get(Counts);
+        bool swap = portsRefuse && settings.Get(Swap), counts = settings.Get(Counts);
         return new(nodes, ports, share == 0 ? 0 : Math.Max(1, nodes / 2 * share / 100), new(
             swap, swap && settings.Get(Detour), settings.Get(Overtaking), counts, counts && settings.Get(TwinGuard),
             RingFirst: settings.Get(Priority) == PortPriority.Ring));

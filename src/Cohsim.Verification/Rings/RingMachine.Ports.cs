@@ -105,7 +105,7 @@ internal sealed partial class RingMachine
         }
     }
 
-    /// <summary>What a command of any kind turns out to be. Deciding late covers every early choice, in far fewer states.</summary>
+    /// <summary>What a command of any kind turns out to be. Deciding late covers every early choice in fewer states.</summary>
     private Contents Decide(Contents command)
     {
         int[] targets = _plans[command.To].Targets;

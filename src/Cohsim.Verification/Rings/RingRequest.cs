@@ -25,8 +25,8 @@ internal sealed record RingRequest
     /// <exception cref="InputException">The settings leave no place for a port.</exception>
     public AapShape ShapeIn(Settings settings)
     {
-        int last = Ports.Max(port => port.Node);
-        AapShape shape = AapSettings.ShapeFor(settings, last + 1, Ports.CountBy(port => port.Node).Max(node => node.Value));
+        int last = Ports.Max(port => port.Node), each = Ports.CountBy(port => port.Node).Max(node => node.Value);
+        AapShape shape = AapSettings.ShapeFor(settings, last + 1, each, portsRefuse: true);
         if (last >= shape.Nodes) throw settings.Refuse($"--ports names node {last}; give more nodes", AapSettings.Nodes);
         return shape.Nodes <= AapShape.MostNodesBuilt
             ? shape
