@@ -199,7 +199,7 @@ public sealed class AapRingTests
 
     [Theory]
     [InlineData("fft -n 64", "")]
-    [InlineData("fft -n 64 -p 4", "cores=7 aap.ports=3 protocol=dir-fifo l1d.size=1KB consistency=weak")]
+    [InlineData("fft -n 256 -p 7", "cores=7 aap.ports=3 protocol=dir-fifo l1d.size=1KB consistency=weak")]
     public void The_preset_runs_programs_as_in_lock_step(string command, string changes)
     {
         IEnumerable<string> preset = Presets.Assignments("s1-aap-ring").Where(line => line.Key != MachineFile.SummaryKey)
