@@ -18,7 +18,9 @@ public sealed class BookSimTests : IDisposable
 
     private readonly string _path = Path.GetTempFileName();
 
-    public static TheoryData<string> OwnRows => [.. Rows(Own)];
+    public static TheoryData<string> SmallRows => [.. Rows(Own).Where(IsSmall)];
+
+    public static TheoryData<string> LargerRows => [.. Rows(Own).Where(row => !IsSmall(row))];
 
     public static TheoryData<string> SharedRows =>
         SharedTheoryAttribute.Folder is { } folder ? [.. Rows(Path.Join(folder, "booksim"))] : [""];
@@ -26,8 +28,13 @@ public sealed class BookSimTests : IDisposable
     public void Dispose() => File.Delete(_path);
 
     [Theory]
-    [MemberData(nameof(OwnRows))]
-    public void Our_configurations_agree_with_BookSim(string row) => AssertAgrees(Own, row);
+    [MemberData(nameof(SmallRows))]
+    public void Our_smallest_configuration_agrees_with_BookSim(string row) => AssertAgrees(Own, row);
+
+    [ToolTheory]
+    [Trait("Needs", "Tools")]
+    [MemberData(nameof(LargerRows))]
+    public void Our_larger_ones_do(string row) => AssertAgrees(Own, row);
 
     [SharedTheory]
     [Trait("Needs", "Tools")]
@@ -120,6 +127,8 @@ public sealed class BookSimTests : IDisposable
         Assert.Equal(64, Invocation.Of("net", "--booksim", file, "--curve").Status);
         Assert.Equal(64, Invocation.Of("net", "--booksim", file, "--json", file).Status);
     }
+
+    private static bool IsSmall(string row) => row.StartsWith("mesh4x4-", StringComparison.Ordinal);
 
     private static IEnumerable<string> Rows(string folder) => File.ReadLines(Path.Join(folder, "results.csv")).Skip(1);
 

@@ -12,17 +12,26 @@ public sealed class RouterMachineTests
     public static TheoryData<string> Protocols =>
         [.. Catalogue.Protocols.Where(known => !known.Traits.Snoops).Select(known => known.Name)];
 
+    private static GuestProgram Fft => Guests.Workload("fft -n 64 -p 4");
+
     [Theory]
     [MemberData(nameof(Protocols))]
     public void A_program_is_right_and_exact(string protocol)
     {
-        GuestProgram fft = Guests.Workload("fft -n 64 -p 4");
-        string machine = $"protocol={protocol} cores=6", expected = Guests.Run(fft, machine).Output;
-        string flit = $"{machine} network.model=flit";
-        string other = $"{flit} network.topology=torus network.clock=700MHz l1d.size=1KB l2.size=2KB " +
-            RouterPropertyTests.RandomRouter(new(protocol.Sum(letter => letter)));
-        foreach (string settings in new[] { flit, other })
-            Assert.Equal((0, expected), QemuComparisonTests.Outcome(LockstepTests.AssertExact(fft, settings)));
+        string machine = $"protocol={protocol} cores=6 network.model=flit";
+        GuestRun fast = Guests.Run(Fft, machine), stepped = Guests.Run(Fft, $"{machine} run.lockstep=true run.check=true");
+        Assert.Contains("all correct", QemuComparisonTests.Outcome(fast).Output);
+        SameStatistics.Assert(fast.Result, stepped.Result, machine);
+    }
+
+    [ToolTheory]
+    [Trait("Needs", "Tools")]
+    [MemberData(nameof(Protocols))]
+    public void So_it_is_on_random_routers_with_their_own_clock(string protocol)
+    {
+        string machine = $"protocol={protocol} cores=6 l1d.size=1KB l2.size=2KB network.model=flit network.topology=torus " +
+            $"network.clock=700MHz {RouterPropertyTests.RandomRouter(new(protocol.Sum(letter => letter)))}";
+        Assert.Contains("all correct", LockstepTests.AssertExact(Fft, machine).Output);
     }
 
     [Fact]
