@@ -31,7 +31,7 @@ public sealed class RingCheckTests
     [Theory]
     [InlineData("0:wc,0:wc", "aap.swap=false", "Deadlock", "takes no command until it can send")]
     [InlineData("0:wm,0:wm", "aap.overtaking=false", "Deadlock", "responses to send")]
-    [InlineData("0:am,2:a", "aap.response_share=0", "Deadlock", "has 2 of its 2 slots full")]
+    [InlineData("0:wm,2", "aap.response_share=0", "Deadlock", "has 2 of its 2 slots full")]
     [InlineData("0:a,1:a", "aap.detour=false", "Deadlock", "is kept until the emergency ends")]
     [InlineData("1:w:2,3:w:2,0", "aap.twin_guard=false", "Deadlock", "has counted past it")]
     [InlineData("0:w,1", "aap.nodes=6 aap.generation_counts=false", "Order", "the clockwise ring: write 0.0>1.0")]
