@@ -1,3 +1,5 @@
+using Cohsim.Engine;
+using Cohsim.Experiments.Claims;
 using Cohsim.Guest;
 using Cohsim.Machines;
 using Cohsim.Machines.Cores;
@@ -39,6 +41,8 @@ public sealed class SharedProgramTests
 
     public static TheoryData<string> Sources => [.. Arguments.Keys];
 
+    public static TheoryData<string> PaperPresets => [.. Presets.Names.Intersect(Papers.Names)];
+
     [SharedTheory]
     [MemberData(nameof(Sources))]
     public void A_program_prints_what_it_prints_under_QEMU(string name)
@@ -64,6 +68,24 @@ public sealed class SharedProgramTests
                         expected == (run.Result.ExitStatus, run.Output), $"{settings}: {run.Output} {run.Result.Problem}");
                 }
             }
+        }
+    }
+
+    [SharedTheory]
+    [MemberData(nameof(PaperPresets))]
+    public void A_papers_machine_runs_them_all_at_its_published_size(string preset)
+    {
+        Settings settings = MachineFile.Load(preset).Settings;
+        string machine = string.Join(' ', settings.Catalogue
+            .Where(setting => settings.Text(setting) != setting.DefaultText)
+            .Select(setting => $"{setting.Key}={settings.Text(setting)}"));
+        foreach (string name in Arguments.Keys)
+        {
+            GuestProgram program = Load(name, dynamic: false, threads: settings.Get(MachineSettings.CoresSetting));
+            GuestRun run = Guests.Run(program, $"{machine} run.check=true");
+            Assert.True(
+                Guests.RunInQemu(Guests.Compile(PathOf(name)), [.. program.Arguments]) == (run.Result.ExitStatus, run.Output),
+                $"{name}: {run.Output} {run.Result.Problem}");
         }
     }
 
