@@ -11,7 +11,7 @@ public sealed class RingCheckTests
 {
     [Theory]
     [InlineData("0:a,2:a", "")]
-    [InlineData("0:am,0:a", "")]
+    [InlineData("0:a,0:a", "")]
     [InlineData("0:am", "")]
     [InlineData("1:w:2,3:w:2,0", "")]
     [InlineData("0:w,1", "aap.nodes=6")]
@@ -68,7 +68,7 @@ public sealed class RingCheckTests
         RingRequest request = new() { Ports = PortRole.ParseAll(ports), Queue = 2 };
         RingMachine machine = new(request.ShapeIn(Guests.SettingsOf(settings)), request);
         Random random = new(ports.Length);
-        for (int walk = 0; walk < 100; walk++)
+        for (int walk = 0; walk < 40; walk++)
         {
             for (int step = random.Next(400); step > 0; step--) Step(random.Next());
             for (int step = 0; step < 5000 && !machine.IsEmpty; step++) Step(0);

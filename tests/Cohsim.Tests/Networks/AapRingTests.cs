@@ -197,10 +197,15 @@ public sealed class AapRingTests
         Assert.EndsWith("and that closes the cycle", stall);
     }
 
-    [Theory]
-    [InlineData("fft -n 64", "")]
+    [Fact]
+    public void The_preset_runs_a_program_as_in_lock_step() => AssertExact("fft -n 64", "");
+
+    [LongTheory]
     [InlineData("fft -n 256 -p 7", "cores=7 aap.ports=3 protocol=dir-fifo l1d.size=1KB consistency=weak")]
-    public void The_preset_runs_programs_as_in_lock_step(string command, string changes)
+    public void So_it_does_with_shared_nodes_and_a_protocol_that_needs_order(string command, string changes) =>
+        AssertExact(command, changes);
+
+    private static void AssertExact(string command, string changes)
     {
         IEnumerable<string> preset = Presets.Assignments("s1-aap-ring").Where(line => line.Key != MachineFile.SummaryKey)
             .Select(line => $"{line.Key}={line.Value}");
