@@ -54,7 +54,7 @@ internal sealed partial class OneCycleNetwork
         }
         else if (fifo.Kind == BufferKind.Source)
         {
-            rank = worm.IsUrgent || (fifo.Urgent > 0 && _arbitration == Arbitration.InheritedPriority) ? 1 : 4;
+            rank = IsUrgent(in fifo) ? 1 : 4;
         }
         else
         {
@@ -63,6 +63,10 @@ internal sealed partial class OneCycleNetwork
 
         return (rank << RankShift) | fifo.Served;
     }
+
+    /// <summary>Of a buffer's first worm. What it inherits in its node's queue, it loses on leaving.</summary>
+    private bool IsUrgent(in Fifo fifo) =>
+        _worms[fifo.First].IsUrgent || (fifo.Urgent > 0 && _arbitration == Arbitration.InheritedPriority);
 
     /// <summary>Whether a head can move. If so, its lane and target are set.</summary>
     private bool FindChannel(ref Fifo fifo, in Port port)
@@ -85,7 +89,7 @@ internal sealed partial class OneCycleNetwork
         }
 
         bool found = most >= needed;
-        if (_spareChannels[port.To] == 0 || !_worms[fifo.First].IsUrgent || (found && !IsBehindAnother(in fifo))) return found;
+        if (_spareChannels[port.To] == 0 || !IsUrgent(in fifo) || (found && !IsBehindAnother(in fifo))) return found;
         (fifo.Lane, fifo.Target) = (0, Claim);
         return true;
     }

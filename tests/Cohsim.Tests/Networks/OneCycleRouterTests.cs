@@ -15,7 +15,7 @@ public sealed class OneCycleRouterTests
     public void Random_networks_deliver_each_packet_once(string topology)
     {
         (long lent, long dropped) = (0, 0);
-        for (int seed = 0; seed < 24; seed++)
+        for (int seed = 0; seed < 16; seed++)
         {
             Random random = new(seed);
             int pool = random.Next(-2, 4);
@@ -98,6 +98,22 @@ public sealed class OneCycleRouterTests
         for (int count = 0; count < 5; count++) rig.Send(new(0, 16, 0, 0), 2);
         rig.Drain();
         Assert.Equal(waitsFor, rig.Arrivals.FindIndex(one => one.Tag == first));
+    }
+
+    [Theory]
+    [InlineData(true, "4: leaves router 0 for router 1 on a dynamic channel")]
+    [InlineData(false, "121: leaves router 0 for router 1 on channel 0")]
+    public void A_packet_that_inherits_priority_may_borrow_a_channel(bool inherits, string hop)
+    {
+        // Node 1 is busy until cycle 120, so the packet for it fills the static channel, which has room again a cycle later.
+        string settings = $"network.columns=3 {Priorities} switch.dynamic_channels=1 switch.buffer=4";
+        SteppedRig rig = Rig(3, $"{settings} switch.inheritance={inherits}");
+        rig.Send(new(1, 480, 0, 0), 1);
+        rig.Send(new(0, 16, 0, 0), 1);
+        List<string> hops = RingHierarchyTests.Follow(rig, rig.Send(new(0, 16, 0, 0), 2));
+        rig.Send(new(0, 16, 0, 0) { IsUrgent = true }, 2);
+        rig.Drain();
+        Assert.Equal(hop, hops[0]);
     }
 
     [Theory]

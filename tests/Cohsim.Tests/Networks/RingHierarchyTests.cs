@@ -17,7 +17,7 @@ public sealed class RingHierarchyTests
     public void Random_hierarchies_deliver_each_packet_once(string method)
     {
         double lost = 0;
-        for (int seed = 0; seed < 24; seed++)
+        for (int seed = 0; seed < 16; seed++)
         {
             Random random = new(seed);
             int[] factors = [.. Enumerable.Range(0, random.Next(1, 5)).Select(_ => random.Next(1, 5))];

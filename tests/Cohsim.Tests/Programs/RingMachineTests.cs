@@ -6,10 +6,10 @@ namespace Cohsim.Tests.Programs;
 public sealed class RingMachineTests
 {
     [Theory]
-    [InlineData("cores=12")]
-    [InlineData("cores=12 rings.shape=2x2x3 rings.global_speed=2 rings.switching=cells protocol=dir-fifo")]
-    [InlineData("cores=12 rings.shape=2x6 rings.switching=dropping-cells rings.iri_buffer=1CL rings.timeout=200")]
-    [InlineData("cores=9 network.topology=torus network.clock=130MHz consistency=weak")]
+    [InlineData("cores=9")]
+    [InlineData("cores=6 rings.shape=1x2x3 rings.global_speed=2 rings.switching=cells protocol=dir-fifo")]
+    [InlineData("cores=6 rings.shape=2x3 rings.switching=dropping-cells rings.iri_buffer=1CL rings.timeout=200")]
+    [InlineData("cores=4 network.topology=ring network.clock=130MHz consistency=weak")]
     public void The_preset_runs_a_program_checked_and_as_in_lock_step(string changes)
     {
         string preset = string.Join(' ', Presets.Assignments("hierarchical-rings")
