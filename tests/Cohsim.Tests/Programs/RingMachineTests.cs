@@ -14,7 +14,7 @@ public sealed class RingMachineTests
     {
         string preset = string.Join(' ', Presets.Assignments("hierarchical-rings")
             .Where(line => line.Key != MachineFile.SummaryKey).Select(line => $"{line.Key}={line.Value}"));
-        RunResult result = LockstepTests.AssertExact(Guests.Workload("radix -n 301 -b 5"), $"{preset} {changes}").Result;
+        RunResult result = LockstepTests.AssertExact(Guests.Workload("fft -n 64"), $"{preset} {changes}").Result;
         Assert.Equal((RunOutcome.Exited, 0), (result.Outcome, result.ExitStatus));
         if (changes.Contains("dropping", StringComparison.Ordinal)) Assert.NotEqual(0, result.Stats.Count("network.lost"));
     }
