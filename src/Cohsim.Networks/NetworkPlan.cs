@@ -24,7 +24,7 @@ internal sealed record NetworkPlan(Settings Settings, int Nodes, Clock CoreClock
     /// <summary>Whether a packet to its own node goes through the network. Otherwise it arrives a cycle later.</summary>
     public bool CarriesLocal { get; init; }
 
-    /// <summary>Whether the sink may refuse a packet. A machine's never does: its queues are bounded by open transactions.</summary>
+    /// <summary>Whether the sink may refuse a packet. A machine's never does, as open transactions bound it.</summary>
     public bool SinkRefuses { get; init; }
 
     public long Seed { get; init; } = 1;

@@ -33,7 +33,8 @@ internal sealed class ShapeSettings(string name, string noun, int ways)
         $"{name}.replacement", Replacement.Lru,
         $"Which line of a full set leaves {noun}; plru is the binary tree's approximation of lru.");
 
-    public CacheShape FromBytes(MachineSettings machine, Setting<long> size) => FromBytes(machine, size, MachineSettings.LineSetting);
+    public CacheShape FromBytes(MachineSettings machine, Setting<long> size) =>
+        FromBytes(machine, size, MachineSettings.LineSetting);
 
     public CacheShape FromBytes(MachineSettings machine, Setting<long> size, Setting<long> line)
     {

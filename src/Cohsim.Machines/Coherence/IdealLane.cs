@@ -66,7 +66,8 @@ internal sealed class IdealLane(EventQueue events)
         stats.Add(Messages, _messages);
     }
 
-    private static Channel ChannelOf(in Envelope envelope, int network) => new(envelope.Line, envelope.From, envelope.To, network);
+    private static Channel ChannelOf(in Envelope envelope, int network) =>
+        new(envelope.Line, envelope.From, envelope.To, network);
 
     private readonly record struct Channel(long Line, Component From, Component To, int Network);
 }

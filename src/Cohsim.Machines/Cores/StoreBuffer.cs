@@ -69,8 +69,8 @@ internal sealed class StoreBuffer(MemorySystem system, CacheController cache, Ac
     {
         bool store = access.Operation == MemoryOperation.Store;
         if (IsEmpty && (!store || cache.WouldHit(access))) return Offered.Passes;
-        if (_model.MustWait(Held, access.Operation, access.Address, access.Size, ordering) || (store && !TakeEntry(access.Address)))
-            return Offered.Waits;
+        if (_model.MustWait(Held, access.Operation, access.Address, access.Size, ordering)) return Offered.Waits;
+        if (store && !TakeEntry(access.Address)) return Offered.Waits;
 
         access.Row = LineTable.None;
         if (store)

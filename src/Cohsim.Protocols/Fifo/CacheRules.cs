@@ -71,6 +71,7 @@ internal readonly struct CacheRules(bool anyOrder) : ICacheRules<CacheState>
             (WbkAck, MI_A) when anyOrder => I,
 
             (Inv, IS_D or IS_DI) when anyOrder => TellHome(ref cache, InvAck, then: IS_DI), // it may have overtaken our copy
+            (Inv, MI_A) when anyOrder => TellHome(ref cache, InvAck, then: MI_A), // only a possible sharer
             (Inv, S) => TellHome(ref cache, InvAck, then: I),
             (Inv, SM_D) => TellHome(ref cache, InvAck, then: IM_D), // another writer won the race
             (Inv, I or IS_D or IM_D) => TellHome(ref cache, InvAck, then: line),

@@ -1,10 +1,13 @@
 using Cohsim.Engine;
+using Cohsim.Machines;
 using CsCheck;
 
 namespace Cohsim.Tests.Engine;
 
 public sealed class EventQueueTests
 {
+    private static readonly Component Highest = new(Enum.GetValues<Part>().Max(), MachineSettings.MostCores - 1);
+
     [Theory]
     [InlineData(500, 3, 1)]
     [InlineData(500, 20_000, 5)]
@@ -21,7 +24,7 @@ public sealed class EventQueueTests
             while (payload < 40_000 && model.Count < pending)
             {
                 long time = queue.Now + (random.Next(2) == 0 ? random.Next(longestDelay) : random.Next(3) * period);
-                (int component, int source) = (random.Next(3) * 5000, random.Next(2) * 4095);
+                int component = random.Next(3) * (Highest.Number / 2), source = random.Next(2) * Highest.Number;
                 queue.Schedule(time, component, source, payload);
                 model.Add((time, component, source, payload++));
             }

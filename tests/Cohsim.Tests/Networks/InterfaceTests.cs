@@ -35,7 +35,8 @@ public sealed class InterfaceTests
         Delays.Run("interface.count_reordering=true", MessageOrder.None, (30, 7), (20, 8), (10, 7), (40, 7)).Report(stats, 0);
         Assert.Equal(
             [4, 2, 3, 1],
-            ((string[])["arrivals", "overtaking", "events", "sameBlockEvents"]).Select(name => stats.Count($"reordering.{name}")));
+            ((string[])["arrivals", "overtaking", "events", "sameBlockEvents"])
+                .Select(name => stats.Count($"reordering.{name}")));
     }
 
     private sealed class Sink : IPacketSink

@@ -77,7 +77,8 @@ internal sealed class SteppedRig : IPacketSink
             (Packet packet, int destination) = rig._sent[tag];
             Assert.Equal(destination, node);
             Assert.True(node == packet.Source || time >= ready[tag] + rig.Network.LeastTime(packet.Source, node), where);
-            (int, int, int, long) flow = (packet.Class, packet.Source, node, plan.Order == MessageOrder.Address ? packet.Block : 0);
+            long block = plan.Order == MessageOrder.Address ? packet.Block : 0;
+            (int, int, int, long) flow = (packet.Class, packet.Source, node, block);
             Assert.True(plan.Order == MessageOrder.None || last.GetValueOrDefault(flow, -1) < tag, $"out of order: {where}");
             last[flow] = tag;
         }
