@@ -6,7 +6,7 @@ namespace Cohsim.Engine;
 /// </summary>
 public abstract class Setting
 {
-    /// <summary>The value of a <see cref="Capacity"/> that has no bound.</summary>
+    /// <summary>The value of a <see cref="Capacity"/> or a <see cref="CountOrAll"/> that has no bound.</summary>
     internal const long Infinite = -1;
 
     private protected Setting(string key, string unit, string meaning)
@@ -113,6 +113,12 @@ public abstract class Setting
             text => Spelling.Fold(text) is "infinite" or "inf" ? Infinite : (long)size.Parse(text)!,
             bytes => bytes == Infinite ? "infinite" : size.Format(bytes));
     }
+
+    /// <summary>A <see cref="Count"/>, or the word <c>all</c>, which reads as <see cref="Infinite"/>.</summary>
+    internal static Setting<long> CountOrAll(string key, int @default, int min, int max, string meaning) =>
+        new(key, "", meaning, @default, () => $"{min} to {max}, or all",
+            text => Spelling.Fold(text) == "all" ? Infinite : Within(Quantity.ParseCount(text, key), min, max, Plain),
+            count => count == Infinite ? "all" : Plain(count));
 
     /// <summary>One of a list of things, chosen by name.</summary>
     internal static Setting<T> OneOf<T>(

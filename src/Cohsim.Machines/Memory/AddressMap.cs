@@ -19,9 +19,9 @@ internal sealed class AddressMap
         "Which tile is home: each line to the next, each page to the next as it is first touched, or each page to its first "
         + "toucher.");
 
-    private static readonly Setting<int> ControllersSetting = Setting.Count(
+    private static readonly Setting<long> ControllersSetting = Setting.CountOrAll(
         "memory.controllers", 0, 0, MachineSettings.MostCores,
-        "Memory controllers, each serving consecutive homes; 0 for one to every four tiles.");
+        "Memory controllers, each serving consecutive homes; 0 for one to every four tiles, and all for one to each.");
 
     private readonly Homes _placement;
     private readonly Divisor _tiles;
@@ -37,9 +37,10 @@ internal sealed class AddressMap
         _lineShift = machine.LineShift;
         _unitShift = _placement == Homes.Interleaved ? 0 : IHardware.PageShift - _lineShift;
         _framesGiven = new long[machine.Cores];
-        int controllers = machine.Values.Get(ControllerSettings.InMemorySetting)
-            ? machine.Cores
+        long wanted = machine.Values.Get(ControllerSettings.InMemorySetting)
+            ? Setting.Infinite
             : machine.Values.Get(ControllersSetting);
+        int controllers = wanted == Setting.Infinite ? machine.Cores : (int)wanted;
         if (controllers > machine.Cores)
             throw machine.Values.Refuse("a tile has one memory controller at most; take fewer, or 0 to fit", ControllersSetting,
                 MachineSettings.CoresSetting);
