@@ -51,6 +51,7 @@ public sealed class NetCommandTests : IDisposable
     [InlineData("--rates 0.1,2", 64, "a rate cannot be '2'")]
     [InlineData("--curve --trace x", 64, "gives no curve")]
     [InlineData("--trace missing.tra", 64, "missing.tra")]
+    [InlineData("--trace .", 64, "it is a directory")]
     [InlineData("--follow 3", 64, "set network.model=flit")]
     [InlineData("-s traffic.loop=closed -s traffic.urgent=timed", 64, "set traffic.timed_period")]
     [InlineData("-s run.max_cycles=100", 70, "the run reached run.max_cycles = 100")]

@@ -19,6 +19,8 @@ internal sealed class SourceStream : ForwardStream
     public SourceStream(string name, Stream? open, CancellationToken cancellation)
     {
         (_name, _ownsSource, _cancellation) = (name, open is null, cancellation);
+        if (open is null && Directory.Exists(name))
+            throw new InputException($"cannot read the trace '{name}': it is a directory");
         try
         {
             _source = open ?? Await(() => new FileStream(name, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, 0));
