@@ -35,6 +35,12 @@ internal interface IPacketSink
 /// <summary>Carries packets between nodes. All times are picoseconds.</summary>
 internal abstract class Network
 {
+    /// <summary>Whether <see cref="Packet.IsUrgent"/> makes a difference.</summary>
+    public virtual bool HasPriorities => false;
+
+    /// <summary>Whether it may ever call <see cref="IPacketSink.Dropped"/>.</summary>
+    public virtual bool MayGiveUp => false;
+
     /// <summary>
     /// Takes a packet that is ready to leave at <paramref name="departure"/>. Calls come in order of
     /// <paramref name="now"/>; departures are no earlier than that, but in no order. A node may send to itself.

@@ -47,6 +47,8 @@ internal sealed partial class OneCycleNetwork : SteppedNetwork
         foreach (Fifo fifo in _fifos.Where(fifo => fifo.Kind == BufferKind.Dynamic)) _spareChannels[fifo.Station] |= fifo.Bit;
     }
 
+    public override bool HasPriorities => _arbitration is Arbitration.Priority or Arbitration.InheritedPriority;
+
     /// <summary>Where flits are dropped they also move in vain, so only an arrival counts as progress.</summary>
     protected override long StallCycles => base.StallCycles + (100 * _rules.Timeout) + (_drops ? 1_000_000 : 0);
 

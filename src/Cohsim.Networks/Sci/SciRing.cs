@@ -51,6 +51,8 @@ internal sealed class SciRing : SteppedNetwork
     protected override long StallCycles => base.StallCycles
         + (4L * (Design.EchoTimeout + Design.ReservationTimeout) * _nodes.Length * (Design.HopCycles + Piece.MostPairs));
 
+    public override bool MayGiveUp => true;
+
     public override long LeastTime(int source, int destination)
     {
         if (source == destination && !Plan.CarriesLocal) return Plan.Clock.Period;

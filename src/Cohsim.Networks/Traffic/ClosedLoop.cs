@@ -25,16 +25,16 @@ internal sealed class ClosedLoop : TrafficSource
     private readonly Slots<Request> _requests = new();
     private readonly BatchQuota _quota;
     private readonly Chance _misses, _reads;
-    private readonly Urgency _urgency;
     private readonly int[] _room;
     private readonly bool[] _isBlocked;
     private readonly long[] _memoryFree;
     private readonly int _nodes, _shortBytes, _longBytes, _batches;
-    private readonly long _memoryTime, _timedPeriod, _timeout;
+    private readonly long _memoryTime, _timedPeriod;
     private readonly double _rate;
     private BatchMeans _all = null!, _ofReads = null!, _ofWrites = null!;
     private BatchMeans? _ofBestEffort, _ofTimed;
-    private long _resends, _starved, _blockedSince;
+    private Urgency _urgency;
+    private long _timeout, _resends, _starved, _blockedSince;
     private int _blockedNodes;
     private double _blockedTime;
 
@@ -47,9 +47,8 @@ internal sealed class ClosedLoop : TrafficSource
         (_plan, _nodes, _shortBytes, _longBytes) = (plan, plan.Nodes, headerBytes, headerBytes + lineBytes);
         (_pattern, _rate) = (Patterns.Of(plan), settings.Get(TrafficSettings.Rate));
         (_misses, _reads) = (new(_rate), new(settings.Get(TrafficSettings.ReadShare)));
-        (_urgency, _batches) = (settings.Get(TrafficSettings.Urgent), settings.Get(TrafficSettings.Batches));
-        (_timedPeriod, _timeout) = (plan.Time(TrafficSettings.TimedPeriod), plan.Time(TrafficSettings.Timeout));
-        if (_urgency == Urgency.Timed && _timedPeriod == 0)
+        (_batches, _timedPeriod) = (settings.Get(TrafficSettings.Batches), plan.Time(TrafficSettings.TimedPeriod));
+        if (settings.Peek(TrafficSettings.Urgent) is Urgency.Timed && _timedPeriod == 0)
             throw settings.Refuse("there are no timed requests; set traffic.timed_period", TrafficSettings.Urgent);
         _memoryTime = plan.Time(TrafficSettings.MemoryLatency) + plan.CoreClock.TimeOf((lineBytes / WordBytes) - 1);
         _memoryFree = new long[_nodes];
@@ -79,6 +78,14 @@ internal sealed class ClosedLoop : TrafficSource
 
     // Memories never refuse, so requests and responses can share one class without deadlock.
     public override NetworkPlan Require(NetworkPlan network) => network with { MostBytes = _longBytes };
+
+    // What this network has no use for stays unread, so that a user who set it is told.
+    public override void Attach(TrafficDriver driver, Network network)
+    {
+        base.Attach(driver, network);
+        if (network.HasPriorities) _urgency = _plan.Settings.Get(TrafficSettings.Urgent);
+        if (network.MayGiveUp) _timeout = _plan.Time(TrafficSettings.Timeout);
+    }
 
     public override void Start()
     {

@@ -41,7 +41,7 @@ internal sealed class TrafficDriver : IPacketSink
         _events = new(Math.Min(Clock.Period, plan.CoreClock.Period));
         _flitBytes = new(NetworkSettings.FlitBytes(plan.Settings));
         _packets = Measure("packets");
-        source.Attach(this);
+        source.Attach(this, _network);
     }
 
     // Events of one time come in this order, so a cycle of the network runs after all that is sent in it.

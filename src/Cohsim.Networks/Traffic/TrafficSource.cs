@@ -25,7 +25,7 @@ internal abstract class TrafficSource
     /// <summary>Says what the network must be able to carry.</summary>
     public abstract NetworkPlan Require(NetworkPlan network);
 
-    public void Attach(TrafficDriver driver) => _driver = driver;
+    public virtual void Attach(TrafficDriver driver, Network network) => _driver = driver;
 
     public abstract void Start();
 

@@ -1,5 +1,7 @@
 using Cohsim.Engine;
+using Cohsim.Experiments.Net;
 using Cohsim.Networks.Traffic;
+using Cohsim.Tests.Support;
 
 namespace Cohsim.Tests.Traffic;
 
@@ -45,6 +47,19 @@ public class ClosedLoopTests
         Assert.Equal(stats.Count("requests.count"), stats.Count("timed.count") + stats.Count("bestEffort.count"));
         Assert.Equal(0.7, stats.Value("reads.count") / stats.Count("requests.count"), tolerance: 0.03);
         Assert.Equal((0.011, 0), (stats.Value("offeredRequestRate"), stats.Count("saturated")));
+    }
+
+    [Theory]
+    [InlineData("network.model=packet", "traffic.timeout traffic.urgent")]
+    [InlineData("network.model=flit", "traffic.timeout traffic.urgent")]
+    [InlineData("network.model=flit network.topology=ring-hierarchy", "traffic.timeout traffic.urgent")]
+    [InlineData("network.model=flit network.router=one-cycle", "traffic.timeout traffic.urgent")]
+    [InlineData("network.model=flit network.router=one-cycle switch.priorities=true", "traffic.timeout")]
+    [InlineData("network.model=flit network.topology=sci-ring", "traffic.urgent")]
+    public void What_a_network_does_not_heed_gets_a_notice(string network, string idle)
+    {
+        Settings settings = Guests.SettingsOf($"traffic.loop=closed traffic.urgent=reads traffic.timeout=70 {network}");
+        Assert.Equal(idle.Split(' '), NetRun.Sample(settings, new()).Notices.Select(notice => notice.Split(' ')[0]).Order());
     }
 
     [Fact]

@@ -116,6 +116,10 @@ public class SteppedTrafficTests
     private sealed class Scripted(NetworkPlan plan, Func<Packet, Fate> fate, int urgentCycles)
         : SteppedNetwork(plan, MessageOrder.None)
     {
+        public override bool HasPriorities => true;
+
+        public override bool MayGiveUp => true;
+
         protected override long StallCycles => 1000;
 
         public override long LeastTime(int source, int destination) => 1;
