@@ -165,7 +165,7 @@ internal sealed class Fabric : IPacketSink
         _events.Schedule(
             time, controller.Number, controller.Number, Pool.Add(line, Message.Of(OwnKind.Reminder), controller, controller));
 
-    public void Arrives(int tag, int node, long time)
+    void IPacketSink.Arrives(int tag, int node, long time)
     {
         if (Pool[tag].Copies != 0) tag = CopyFor(tag, node);
         else if (Pool[tag].AlsoHome) CopyToHome(tag, time);
