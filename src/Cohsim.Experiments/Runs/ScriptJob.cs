@@ -14,9 +14,9 @@ internal sealed record ScriptJob(Settings Settings, string Accesses) : Job(Setti
     private ReplayRequest Request =>
         new([TraceFiles.StandardInput]) { Serial = true, Input = new MemoryStream(Encoding.UTF8.GetBytes(Accesses)) };
 
-    public override IEnumerable<string> Validate() => TraceReplay.Run(Settings, Request).Run.Settings.Unread();
+    public override IEnumerable<string> Validate() => FirstCycle().Settings.Unread();
 
-    public override StatGroup SampleStatistics() => TraceReplay.Run(Settings, Request).Run.Stats;
+    public override StatGroup SampleStatistics() => FirstCycle().Stats;
 
     public override RunResult Run(Attempt attempt, Stream json)
     {
@@ -26,4 +26,6 @@ internal sealed record ScriptJob(Settings Settings, string Accesses) : Job(Setti
     }
 
     protected override void AddTo(JsonObject description) => description["accesses"] = Accesses;
+
+    private RunResult FirstCycle() => TraceReplay.Run(Settings.With("run.max_cycles", "1"), Request).Run;
 }

@@ -32,6 +32,14 @@ public sealed partial class ReproduceTests : IDisposable
     }
 
     [Fact]
+    public void Validating_a_script_does_not_replay_it()
+    {
+        ScriptJob job = (ScriptJob)Only(["LB1"]).Jobs[0];
+        Assert.Empty(job.Validate());
+        Assert.InRange(job.SampleStatistics().Count("cycles"), 0, 1);
+    }
+
+    [Fact]
     public void A_protocol_that_forwards_reads_differs_from_the_paper()
     {
         Judgement judgement = Assert.Single(Judge(Only(["LB1"], "protocol=dir-msi")));
