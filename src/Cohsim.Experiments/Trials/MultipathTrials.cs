@@ -25,6 +25,12 @@ internal static class MultipathTrials
         new("lone-packet", (settings, words, _) => LonePacket(settings, int.Parse(words[0]), int.Parse(words[1]))),
     ];
 
+    /// <summary><c>dir-fifo</c>, with only its flush reply outside the ordered channel.</summary>
+    public static Protocol Loose { get; } = new LooseFlushReply();
+
+    /// <summary>Steers to the end of the paper's example race: a reply from stale memory, with the Wbk still to come.</summary>
+    public static CheckRequest ToStaleReply { get; } = new() { Caches = 2, Recalls = false, Goal = IsStaleReply };
+
     private static StatGroup CheckOrder(Settings settings, IReadOnlyList<string> words, CancellationToken cancellation) =>
         Check(settings.Get(MachineSettings.ProtocolSetting), settings,
             new() { Order = Enum.Parse<MessageOrder>(words[0], ignoreCase: true) }, cancellation);
@@ -32,10 +38,8 @@ internal static class MultipathTrials
     // With no order at all a nearer race ends the search, so here only the flush reply may overtake.
     private static StatGroup WriteBackRace(Settings settings, CancellationToken cancellation)
     {
-        LooseFlushReply protocol = new();
-        CheckRequest request = new() { Caches = 2, Recalls = false };
-        StatGroup stats = Check(protocol, settings, request, cancellation);
-        CheckResult steered = Checker.Run(protocol, settings, request with { Goal = IsStaleReply });
+        StatGroup stats = Check(Loose, settings, ToStaleReply with { Goal = null }, cancellation);
+        CheckResult steered = Checker.Run(Loose, settings, ToStaleReply with { Search = new() { Cancellation = cancellation } });
         stats.Add(Reached, steered.Counterexample?.Violation.Kind == ViolationKind.Goal ? 1 : 0);
         return stats;
     }

@@ -24,6 +24,14 @@ internal enum CacheState : byte
 
     /// <summary>In any order only: written back, and waiting for the ack.</summary>
     MI_A,
+
+    /// <summary>In any order only: as <see cref="IM_D"/> or <see cref="SM_D"/>, holding a Cpb that overtook the line.</summary>
+    IM_DC,
+    SM_DC,
+
+    /// <summary>The same, holding an Fsh.</summary>
+    IM_DF,
+    SM_DF,
 }
 
 /// <summary>
@@ -35,7 +43,7 @@ internal readonly struct CacheRules(bool anyOrder) : ICacheRules<CacheState>
     public Permission PermissionOf(in CacheState line) => line switch
     {
         M => Permission.Write,
-        S or SM_D => Permission.Read,
+        S or SM_D or SM_DC or SM_DF => Permission.Read,
         _ => Permission.None,
     };
 
@@ -68,6 +76,8 @@ internal readonly struct CacheRules(bool anyOrder) : ICacheRules<CacheState>
             (Rxp, IM_D or SM_D) => FillAndComplete(ref cache, then: M),
 
             (Rdp, IS_DI) when anyOrder => FillAndComplete(ref cache, then: I), // good for this one load
+            (Rxp, IM_DC or SM_DC) when anyOrder => FillAndRequeue(ref cache, message.Requester, HeldCpb),
+            (Rxp, IM_DF or SM_DF) when anyOrder => FillAndRequeue(ref cache, message.Requester, HeldFsh),
             (WbkAck, MI_A) when anyOrder => I,
 
             (Inv, IS_D or IS_DI) when anyOrder => TellHome(ref cache, InvAck, then: IS_DI), // it may have overtaken our copy
@@ -76,12 +86,24 @@ internal readonly struct CacheRules(bool anyOrder) : ICacheRules<CacheState>
             (Inv, SM_D) => TellHome(ref cache, InvAck, then: IM_D), // another writer won the race
             (Inv, I or IS_D or IM_D) => TellHome(ref cache, InvAck, then: line),
 
-            (Cpb, M) => WriteHome(ref cache, Frp, then: S, flag: true),
-            (Fsh, M) => WriteHome(ref cache, Frp, then: I, flag: true),
-            (Cpb or Fsh, IM_D or SM_D) when anyOrder => Stall(ref cache, line), // it overtook the line
-            (Cpb or Fsh, MI_A) when anyOrder => TellHome(ref cache, Frp, then: MI_A),
+            (Cpb or HeldCpb, M) => WriteHome(ref cache, Frp, then: S, flag: true),
+            (Fsh or HeldFsh, M) => WriteHome(ref cache, Frp, then: I, flag: true),
+            (Cpb, IM_D or SM_D) when anyOrder => line == IM_D ? IM_DC : SM_DC, // it overtook the line
+            (Fsh, IM_D or SM_D) when anyOrder => line == IM_D ? IM_DF : SM_DF,
+            (Cpb or Fsh or HeldCpb or HeldFsh, MI_A) when anyOrder => TellHome(ref cache, Frp, then: MI_A),
             (Cpb or Fsh, I or IS_D or IM_D) when !anyOrder => TellHome(ref cache, Frp, then: line), // must not pass our Wbk
 
             _ => NoRule(ref cache, line),
         };
+
+    /// <summary>
+    /// Each message is a transaction of its own at the paper's controller, so one that came early goes back to the input
+    /// behind the line. A stall would serve both in one instant, and take the line sooner than if they had come in order.
+    /// </summary>
+    private static CacheState FillAndRequeue<TCache>(ref TCache cache, NodeId self, Kind held)
+        where TCache : struct, ICacheContext
+    {
+        cache.Send(self, Message.Of(held));
+        return FillAndComplete(ref cache, then: M);
+    }
 }

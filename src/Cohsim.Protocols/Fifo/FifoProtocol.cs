@@ -36,6 +36,12 @@ internal enum Kind : byte
 
     /// <summary>Where any order is tolerated: the home has the <see cref="Wbk"/>, and will not ask for the line.</summary>
     WbkAck,
+
+    /// <summary>There too, from a cache to itself: a <see cref="Cpb"/> that came before the line, which is now here.</summary>
+    HeldCpb,
+
+    /// <summary>The same for an <see cref="Fsh"/>.</summary>
+    HeldFsh,
 }
 
 /// <summary>
@@ -57,9 +63,16 @@ internal sealed class FifoProtocol(bool anyOrder) : Protocol
 
     public override IReadOnlyList<Setting> Settings => SharerEncoding.Settings;
 
-    // Requests wait at a busy home, so they travel apart. A flush waits only where it can overtake the line that it asks for.
+    // Requests wait at a busy home, so they travel apart.
     public override ProtocolTraits Traits { get; } = anyOrder
-        ? new(["request", "forward", "response"], [.. Kinds(forward: 1, response: 2), new(nameof(Kind.WbkAck), 2)])
+        ? new(["request", "forward", "response"],
+        [
+            .. Kinds(forward: 1, response: 2),
+            new(nameof(Kind.WbkAck), VirtualNetwork: 2),
+            new(nameof(Kind.HeldCpb), VirtualNetwork: 1, MessageRole.Intervention),
+            new(nameof(Kind.HeldFsh), VirtualNetwork: 1, MessageRole.Intervention),
+        ])
+        { CachesIntervene = true }
         : new(["request", "ordered"], Kinds(forward: 1, response: 1)) { Order = MessageOrder.Address };
 
     public override void Bind(Settings settings, IProtocolHost host)

@@ -132,7 +132,7 @@ internal readonly struct HomeRules(SharerEncoding encoding, bool anyOrder) : IHo
         where THome : struct, IHomeContext
     {
         if (entry.Client.IsHome) return I;
-        home.SendData(entry.Client, Message.Of(Rxp));
+        home.SendData(entry.Client, Message.Of(Rxp) with { Requester = entry.Client });
         return M;
     }
 

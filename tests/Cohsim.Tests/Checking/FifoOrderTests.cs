@@ -1,7 +1,10 @@
 using Cohsim.Engine;
+using Cohsim.Guest.Execution;
 using Cohsim.Protocols;
+using Cohsim.Tests.Machines;
 using Cohsim.Verification.Checking;
 using Cohsim.Verification.Model;
+using static Cohsim.Experiments.Trials.MultipathTrials;
 
 namespace Cohsim.Tests.Checking;
 
@@ -9,14 +12,6 @@ namespace Cohsim.Tests.Checking;
 public sealed class FifoOrderTests
 {
     private static readonly Protocol Fifo = Checks.Named("dir-fifo");
-
-    // The end of Dai and Panda's example race: the home has answered a writer from stale memory, and the Wbk is still to come.
-    private static readonly CheckRequest ToStaleReply = Checks.TwoCaches with
-    {
-        Recalls = false,
-        Goal = memory =>
-            memory.Carries("Rxp") && memory.Carries("Wbk") && memory.HomeOf(0).Memory != memory.HomeOf(0).LastWritten,
-    };
 
     [Theory]
     [InlineData(MessageOrder.None, "Violated")]
@@ -28,23 +23,34 @@ public sealed class FifoOrderTests
     [Fact]
     public void A_flush_reply_that_overtakes_the_write_back_hands_out_stale_memory()
     {
-        // Without any order a flush that overtakes its grant is a nearer fault, so here only the Frp leaves the ordered channel.
-        Protocol loose = new FaultyProtocol(Fifo, Fault.None)
-        {
-            Declares = Fifo.Traits with
-            {
-                VirtualNetworks = [.. Fifo.Traits.VirtualNetworks, "loose"],
-                Messages = [.. Fifo.Traits.Messages.Select(kind => kind.Name == "Frp" ? kind with { VirtualNetwork = 2 } : kind)],
-            },
-        };
-        Counterexample race = Checks.Run(loose, ToStaleReply).Counterexample!;
+        Counterexample race = Checks.Run(Loose, ToStaleReply).Counterexample!;
         Assert.Equal(ViolationKind.Goal, race.Violation.Kind);
         Assert.Equal(["Rxq", "Rxp", "Rxq", "Fsh", "Frp"],
             race.Events.Where(step => step.Sender is not null).Select(step => step.Name));
         Assert.Equal("I", race.Events.Single(step => step.Name == "Fsh").State); // the owner had evicted the line
-        Assert.Equal(Verdict.Violated, Checks.Run(loose, ToStaleReply with { Goal = null }).Verdict);
+        Assert.Equal(Verdict.Violated, Checks.Run(Loose, ToStaleReply with { Goal = null }).Verdict);
     }
 
     [Fact]
     public void In_order_that_race_cannot_happen() => Assert.Null(Checks.Run(Fifo, ToStaleReply).Counterexample);
+
+    [Theory]
+    [InlineData(true, "HeldFsh")]
+    [InlineData(false, "HeldCpb")]
+    public void A_message_that_overtakes_the_line_waits_for_its_own_turn_at_the_controller(bool rivalWrites, string held)
+    {
+        // Core 1 asks first. Its eight stores take less time than one pass through its controller, so they miss only once.
+        AccessRig rig = new("protocol=dir-nonfifo cores=16 line=256B cache.latency=14 network.model=flit");
+        (int stores, int rivals) = (0, 0);
+        rig.Next = (core, access) =>
+        {
+            access.Set(core == 1 || rivalWrites ? MemoryOperation.Store : MemoryOperation.Load, 0, 8, 1);
+            return core == 1 ? stores++ < 8 : rivals++ < 1;
+        };
+        rig.Run([1, 15]);
+
+        IReadOnlyList<StatGroup> kinds = rig.Stats().Items("network.kinds");
+        long Sent(string name) => kinds.Single(kind => kind.Label == name).Count("messages");
+        Assert.Equal((1, 2), (Sent(held), Sent("Rxq") + Sent("Rdq")));
+    }
 }
