@@ -31,6 +31,8 @@ internal static class AapSettings
 
     private static readonly Setting<bool>
         Swap = Setting.Flag("aap.swap", true, "A node and a port that refuse each other swap through the emergency register"),
+        KeepHole = Setting.Flag(
+            "aap.keep_hole", true, "A swap's hole is kept even while the ring that the port needs has no command to exchange"),
         Detour = Setting.Flag(
             "aap.detour", true, "In an emergency a command may be exchanged onto the ring that is the longer way"),
         Overtaking = Setting.Flag("aap.overtaking", true, "In a quelet a response may pass a waiting command"),
@@ -42,7 +44,7 @@ internal static class AapSettings
         "aap.priority", PortPriority.Ring, "Which traffic for a port goes first: that from the rings, or from the node's ports");
 
     public static IReadOnlyList<Setting> All { get; } =
-        [Nodes, Ports, DeadNodes, ResponseShare, Swap, Detour, Overtaking, Counts, TwinGuard, Priority];
+        [Nodes, Ports, DeadNodes, ResponseShare, Swap, KeepHole, Detour, Overtaking, Counts, TwinGuard, Priority];
 
     public static SteppedNetwork Build(NetworkPlan plan)
     {
@@ -82,8 +84,8 @@ internal static class AapSettings
         if (nodes < FewestNodes) throw settings.Refuse("a ring needs a slot of each class; give 4 nodes or more", Nodes);
         bool swap = portsRefuse && settings.Get(Swap), counts = settings.Get(Counts);
         return new(nodes, ports, share == 0 ? 0 : Math.Max(1, nodes / 2 * share / 100), new(
-            swap, swap && settings.Get(Detour), settings.Get(Overtaking), counts, counts && settings.Get(TwinGuard),
-            RingFirst: settings.Get(Priority) == PortPriority.Ring));
+            swap, swap && settings.Get(KeepHole), swap && settings.Get(Detour), settings.Get(Overtaking), counts,
+            counts && settings.Get(TwinGuard), RingFirst: settings.Get(Priority) == PortPriority.Ring));
     }
 
     private static string ParseNodes(string text) => Spelling.Fold(text) == None

@@ -2,7 +2,7 @@ namespace Cohsim.Networks.Aap;
 
 /// <summary>The rules that a node can be built without. <see cref="AapSettings"/> says what each does.</summary>
 internal readonly record struct Safeguards(
-    bool Swap, bool Detour, bool Overtaking, bool GenerationCounts, bool TwinGuard, bool RingFirst);
+    bool Swap, bool KeepsHole, bool Detour, bool Overtaking, bool GenerationCounts, bool TwinGuard, bool RingFirst);
 
 /// <summary>The size of the rings, and the ways round them. Nodes are numbered clockwise.</summary>
 /// <param name="Nodes">An even number.</param>

@@ -9,9 +9,15 @@ internal ref partial struct NodeCycle<TPorts>
 
     private void KeepHole(int port)
     {
+        if (!_safeguards.KeepsHole && HasNothingToExchange(port)) return;
         if ((_outRoom[port] & Kinds.Command) != 0) _holes |= 1 << port;
         _outRoom[port] &= Kinds.Response;
     }
+
+    /// <summary>The case that Figure 5e leaves out: the ring that a port needs has no command in its ring-in quelet.</summary>
+    private readonly bool HasNothingToExchange(int port) =>
+        _node.PortIn(port).Command is { IsEmpty: false } outbound && outbound.Node != _here
+        && _node.RingIn(_shape.RingFor(_here, outbound.Node)).Command.IsEmpty;
 
     /// <summary>The port refuses the node's command, and the node has no room for what the port offers.</summary>
     private readonly void Swap(int port, Kinds offered)

@@ -24,6 +24,7 @@ public sealed class RingCheckTests
     [InlineData("0:wcm,0:wc", "")]
     [InlineData("0:a:1,0:a:2,0:a:0", "")]
     [InlineData("0:a:1,0:a:2,2:a:0", "")]
+    [InlineData("0:c:1,1:w:0,2:w:1", "")]
     [InlineData("0:a,3:a", "aap.nodes=6")]
     [InlineData("1:w:2,5:w:2,0", "aap.nodes=6")]
     public void Larger_rings_are_proved(string ports, string settings) => AssertProved(ports, settings);
@@ -33,6 +34,7 @@ public sealed class RingCheckTests
     [InlineData("0:wm,0:wm", "aap.overtaking=false", "Deadlock", "responses to send")]
     [InlineData("0:wm,2", "aap.response_share=0", "Deadlock", "has 2 of its 2 slots full")]
     [InlineData("0:a,1:a", "aap.detour=false", "Deadlock", "is kept until the emergency ends")]
+    [InlineData("0:c:1,1:w:0,2:w:1", "aap.detour=false aap.keep_hole=false", "Deadlock", "stamped")]
     [InlineData("1:w:2,3:w:2,0", "aap.twin_guard=false", "Deadlock", "has counted past it")]
     [InlineData("0:w,1", "aap.nodes=6 aap.generation_counts=false", "Order", "the clockwise ring: write 0.0>1.0")]
     public void Each_safeguard_is_needed(string ports, string settings, string fault, string ending)
@@ -41,6 +43,10 @@ public sealed class RingCheckTests
         Assert.Equal((Verdict.Violated, fault), (result.Verdict, $"{result.Counterexample?.Fault}"));
         Assert.Contains(ending, string.Join('\n', result.Counterexample!.Ending));
     }
+
+    [Fact]
+    public void Two_ports_need_no_detour_if_a_hole_without_a_use_is_given_up() =>
+        AssertProved("0:a,1:a", "aap.detour=false aap.keep_hole=false");
 
     [Fact]
     public void Starvation_is_reported_apart_from_the_verdict()
