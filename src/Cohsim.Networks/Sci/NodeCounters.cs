@@ -13,6 +13,8 @@ internal sealed class NodeCounters
         ScrubCount = new("scrubbed", "packets", "Packets and echoes that it removed as too old"),
         SentSymbols = new("sentSymbols", "symbols", "Symbols of the packets that it sent"),
         EchoSymbols = new("echoSymbols", "symbols", "Symbols of the echoes that it made"),
+        AddedIdles = new("addedIdles", "symbols", "Idle symbols that its elastic buffer added, as its clock was the faster"),
+        DroppedIdles = new("droppedIdles", "symbols", "Idle symbols that its elastic buffer dropped"),
         Depth = new("bypassDepth", "symbols", "The mean number of symbols in its bypass FIFO"),
         CirculationFlips = new("circulationFlips", "flips", "Changes of the circulation bit at its output"),
         AllocationFlips = new("allocationFlips", "flips", "Changes of the allocation bit at its output"),
@@ -33,6 +35,10 @@ internal sealed class NodeCounters
     public long SentPairs { get; set; }
 
     public long EchoPairs { get; set; }
+
+    public long AddedPairs { get; set; }
+
+    public long DroppedPairs { get; set; }
 
     /// <summary>The pairs in the bypass FIFO, summed over cycles.</summary>
     public long BypassDepth { get; set; }
@@ -71,6 +77,8 @@ internal sealed class NodeCounters
         stats.Add(ScrubCount, Scrubbed);
         stats.Add(SentSymbols, SentPairs * Pair.Symbols);
         stats.Add(EchoSymbols, EchoPairs * Pair.Symbols);
+        stats.Add(AddedIdles, AddedPairs * Pair.Symbols);
+        stats.Add(DroppedIdles, DroppedPairs * Pair.Symbols);
         stats.AddRatio(Depth, BypassDepth * Pair.Symbols, cycles);
         stats.Add(CirculationFlips, flips.Circulation);
         stats.Add(AllocationFlips, flips.Allocation);

@@ -11,6 +11,9 @@ internal static class Pair
     /// <summary>Equal to no pair.</summary>
     public const int None = -1;
 
+    /// <summary>On a link, a cycle that the sender's clock left out. Only an <see cref="ElasticBuffer"/> takes it.</summary>
+    public const int Missed = 32;
+
     /// <summary>The bits of an idle pair.</summary>
     public const int Go = 2, Circulation = 4, Allocation = 8, Counts = Circulation | Allocation, BadParity = 16;
 

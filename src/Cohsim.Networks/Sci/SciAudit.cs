@@ -18,8 +18,9 @@ internal static class SciAudit
             Require(Edges(ring, bit) == 1, "a count of the idles changes at more places than one");
     }
 
-    /// <summary>The go bits on the links, and those that blocked nodes hold.</summary>
-    public static int GoBits(SciRing ring) => ring.Links.GoBits() + ring.Nodes.Count(node => node.Transmitter.HoldsGo);
+    /// <summary>The go bits on the links, and those that blocked nodes and elastic buffers hold.</summary>
+    public static int GoBits(SciRing ring) => ring.Links.GoBits() + ring.Nodes.Sum(node => (node.Transmitter.HoldsGo ? 1 : 0)
+        + (node.Elastic is { } buffer ? buffer.Pairs.Count(Pair.IsGo) + (buffer.HoldsGo ? 1 : 0) : 0));
 
     /// <summary>A line for the ring, and one for each thing that waits.</summary>
     public static string Describe(SciRing ring) => string.Join('\n', ring.Nodes
@@ -51,9 +52,13 @@ internal static class SciAudit
         _ => "the host to free its frozen slot",
     };
 
-    /// <summary>The newest pair first.</summary>
+    /// <summary>The pairs on their way to the next node's stripper, the newest first.</summary>
     private static int[] LinkAfter(SciRing ring, SciNode node) =>
-        [.. Enumerable.Range(0, ring.Design.HopCycles).Select(age => ring.Links.After(node.Number, age))];
+    [
+        .. Enumerable.Range(0, ring.Design.LinkCycles)
+            .Select(age => ring.Links.After(node.Number, age)).Where(pair => pair != Pair.Missed),
+        .. ring.Nodes[(node.Number + 1) % ring.Nodes.Count].Elastic?.Pairs.Reverse() ?? [],
+    ];
 
     private static void CheckSymbols(SciRing ring)
     {
@@ -86,6 +91,7 @@ internal static class SciAudit
         {
             Require(node.Sends.All(queue => queue.AddsUp()), $"the send slots of node {node.Number} do not add up");
             Require(node.Receives.All(queue => queue.Count <= ring.Design.ReceiveSlots), $"node {node.Number} holds too much");
+            Require((node.Elastic?.Pairs.Count ?? 0) <= ElasticBuffer.Capacity, $"node {node.Number}'s elastic buffer overflows");
             IEnumerable<Piece> pieces = node.Host.Waiting
                 .Concat(node.Sends.SelectMany(queue => queue.InUse).Select(slot => slot.Piece))
                 .Concat(node.Receives.SelectMany(queue => queue.Pieces));

@@ -10,6 +10,11 @@ internal sealed class SciDesign(NetworkPlan plan)
     /// <summary>From one node's output to the next one's.</summary>
     public int HopCycles { get; } = plan.Cycles(SciSettings.NodeLatency) + plan.Cycles(SciSettings.CableLatency);
 
+    public int Drift { get; } = plan.Settings.Get(SciSettings.Drift);
+
+    /// <summary>The part of a hop that is a fixed delay.</summary>
+    public int LinkCycles => HopCycles - (Drift > 0 ? ElasticBuffer.Nominal : 0);
+
     public int SendSlots { get; } = plan.Settings.Get(SciSettings.SendSlots);
 
     public int ReceiveSlots { get; } = plan.Settings.Get(SciSettings.ReceiveSlots);

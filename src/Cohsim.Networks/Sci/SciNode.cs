@@ -10,6 +10,7 @@ internal sealed class SciNode
         (Ring, Number) = (ring, number);
         Sends = [new(this), new(this)];
         Receives = [new(this), new(this)];
+        Elastic = ring.Design.Drift > 0 ? new(this) : null;
         Stripper = new(this);
         Transmitter = new(this);
         Host = new(this);
@@ -26,6 +27,9 @@ internal sealed class SciNode
     public SendQueue[] Sends { get; }
 
     public ReceiveQueue[] Receives { get; }
+
+    /// <summary>Null if all clocks are the same, when it is only a delay and counts as part of the link.</summary>
+    public ElasticBuffer? Elastic { get; }
 
     public Stripper Stripper { get; }
 

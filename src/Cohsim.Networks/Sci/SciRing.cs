@@ -23,7 +23,7 @@ internal sealed class SciRing : SteppedNetwork
     {
         Design = new(plan);
         Faults = new(plan);
-        Links = new(plan.Nodes, Design.HopCycles, Design.Scrubber);
+        Links = new(plan.Nodes, Design.LinkCycles, Design.Scrubber);
         Flips = new Flips[plan.Nodes];
         _steady = [.. Enumerable.Repeat(Pair.None, plan.Nodes)];
         _hostDue = [.. Enumerable.Repeat(EventQueue.Never, plan.Nodes)];
@@ -53,6 +53,9 @@ internal sealed class SciRing : SteppedNetwork
 
     public override bool MayGiveUp => true;
 
+    // Drifting clocks keep changing an empty ring, so the cycles of a rest are run when it ends.
+    private bool Drifts => Design.Drift > 0;
+
     public override long LeastTime(int source, int destination)
     {
         if (source == destination && !Plan.CarriesLocal) return Plan.Clock.Period;
@@ -66,8 +69,9 @@ internal sealed class SciRing : SteppedNetwork
     {
         base.Report(stats, now);
         long cycles = _rests ? Math.Max(_cycles, Plan.Clock.CycleFrom(now)) : _cycles;
+        while (Drifts && Links.Cycle < cycles) RunLinks(Links.Cycle);
         Flips[] flips = [.. Flips];
-        if (_rests) Links.CountFlips(cycles - Links.Cycle, flips);
+        if (_rests && !Drifts) Links.CountFlips(cycles - Links.Cycle, flips);
         StatGroup all = stats.Group("sci");
         foreach (SciNode node in _nodes) node.Report(all, flips[node.Number], cycles);
         foreach (SciNode node in _nodes) node.Report(all.Item("nodes"), flips[node.Number], cycles);
@@ -82,7 +86,7 @@ internal sealed class SciRing : SteppedNetwork
         _steady[node] = Pair.None;
         if (!_rests) return;
         _rests = false;
-        while (TakesNoShortCuts && Links.Cycle <= cycle) RunLinks(Links.Cycle);
+        while ((TakesNoShortCuts || Drifts) && Links.Cycle <= cycle) RunLinks(Links.Cycle);
         if (Links.Cycle > cycle) return;
 
         Links.CountFlips(cycle + 1 - Links.Cycle, Flips);
@@ -152,11 +156,13 @@ internal sealed class SciRing : SteppedNetwork
         if (!_rests) RunLinks(cycle);
         if (_nextHost <= cycle) RunHosts(cycle);
         if (_nextHost != EventQueue.Never) Progress(cycle);
-        _rests = _rests || (Frames.Live == 0 && Links.EndsHop && AreAllCalm() && Links.GoBits() == Links.Length);
+        _rests = _rests || (Frames.Live == 0 && Links.EndsHop && AreAllCalm() && MayCoast());
         return _rests ? _nextHost : cycle + 1;
     }
 
     protected override string DescribeStall() => SciAudit.Describe(this);
+
+    private bool MayCoast() => Links.GoBits() >= (Drifts ? 1 : Links.Length);
 
     private bool AreAllCalm()
     {
@@ -172,9 +178,24 @@ internal sealed class SciRing : SteppedNetwork
     {
         Span<int> row = Links.Row;
         int first = Links.FirstNode;
-        RunNodes(row[(row.Length - first)..], 0, cycle);
-        RunNodes(row[..(row.Length - first)], first, cycle);
+        if (Drifts)
+        {
+            foreach (SciNode node in _nodes) RunDrifting(node, ref row[(node.Number - first + row.Length) % row.Length], cycle);
+        }
+        else
+        {
+            RunNodes(row[(row.Length - first)..], 0, cycle);
+            RunNodes(row[..(row.Length - first)], first, cycle);
+        }
+
         Links.Turn();
+    }
+
+    private void RunDrifting(SciNode node, ref int pair, long cycle)
+    {
+        if ((pair = node.Elastic!.Step(pair)) == Pair.Missed) return;
+        if (Faults.StrikesIdles && Frames.Live > 0 && Pair.IsIdle(pair)) Faults.Strike(ref pair, node, cycle);
+        pair = node.Transmitter.Step(node.Stripper.Step(pair, cycle), cycle);
     }
 
     private void RunNodes(Span<int> pairs, int firstNode, long cycle)

@@ -14,6 +14,10 @@ internal static class SciSettings
     public static readonly Setting<Duration> CableLatency = Setting.Duration(
         "sci.cable_latency", "1", 0, 1000, "The time from one node of the SCI ring to the next, in network cycles");
 
+    public static readonly Setting<int> Drift = Setting.Count(
+        "sci.drift", 0, 0, ElasticBuffer.MostDrift,
+        "Each node's clock is slower than the network's by up to this many parts in a million, drawn from the seed");
+
     public static readonly Setting<int> SendSlots = Setting.Count(
         "sci.send_slots", 2, 1, 32, "Requests, and as many responses, that a node holds until their echoes come");
 
@@ -83,7 +87,7 @@ internal static class SciSettings
 
     public static IReadOnlyList<Setting> All { get; } =
     [
-        NodeLatency, CableLatency, SendSlots, ReceiveSlots, BypassFifo, GoBits, Reservation, BusyLimit, ReservationTimeout,
+        NodeLatency, CableLatency, Drift, SendSlots, ReceiveSlots, BypassFifo, GoBits, Reservation, BusyLimit, ReservationTimeout,
         EchoTimeout, Scrubber, HostClock, HostWaits, Resends, StayRunning, StrobeInterval, PacketErrors, IdleErrors,
         ParityErrors, Command, CommandMask, OtherCommands, Flags, FlagsMask,
     ];
@@ -97,6 +101,8 @@ internal static class SciSettings
             throw settings.Refuse("that is too slow; give 1MHz or more, or 0Hz for a bus that takes no time", HostClock);
         if (settings.Get(BypassFifo) % Pair.Bytes != 0)
             throw settings.Refuse($"the FIFO holds pairs of symbols; give a multiple of {Pair.Bytes} bytes", BypassFifo);
+        if (settings.Get(Drift) > 0 && plan.Cycles(NodeLatency) <= ElasticBuffer.Nominal)
+            throw settings.Refuse("the elastic buffer takes one of the node's cycles; give it 2 or more", NodeLatency, Drift);
         Messages.CheckSize(plan.MostBytes);
         return new SciRing(plan);
     }

@@ -55,7 +55,8 @@ internal sealed class Transmitter(SciNode node)
         {
             throw new SimulationException(
                 $"the bypass FIFO of node {node.Number} overflows in the ring's cycle {cycle}; " +
-                $"raise {SciSettings.BypassFifo.Key} to the size of the largest packet");
+                $"raise {SciSettings.BypassFifo.Key} to the size of the largest packet" +
+                (_ring.Design.Drift > 0 ? ", and beyond it for the idles that slow clocks drop" : ""));
         }
 
         return Last;

@@ -24,6 +24,19 @@ public sealed class SciPropertyTests
     }
 
     [Fact]
+    public void So_are_rings_whose_clocks_drift()
+    {
+        for (int seed = 0; seed < Seeds; seed++)
+        {
+            Random random = new(seed);
+            (int nodes, string settings) = RandomRing(random, leastNodeCycles: 2);
+            settings += $" sci.drift={random.Next(1, ElasticBuffer.MostDrift + 1)} sci.bypass_fifo=128B";
+            var ring = (SciRing)SteppedRig.AssertSound(nodes, settings, seed, packets: 300).Network;
+            Assert.True(ring.Nodes.All(node => node.Counters.Errors.Sum() == 0), $"{nodes} nodes, {settings}, seed {seed}");
+        }
+    }
+
+    [Fact]
     public void Random_rings_with_errors_deliver_each_packet_once_or_report_it()
     {
         (long resent, long discarded, long dropped) = (0, 0, 0);
@@ -91,6 +104,7 @@ public sealed class SciPropertyTests
 
     [Theory]
     [InlineData("cores=4")]
+    [InlineData("cores=3 protocol=dir-nonfifo sci.drift=10000 sci.errors.packets=5000")]
     [InlineData("cores=3 protocol=dir-fifo consistency=weak line=128B sci.errors.packets=5000 sci.strobe_interval=5us")]
     public void The_preset_runs_a_program_as_lock_step_does(string changes)
     {
@@ -133,13 +147,13 @@ public sealed class SciPropertyTests
         }
     }
 
-    private static (int Nodes, string Settings) RandomRing(Random random)
+    private static (int Nodes, string Settings) RandomRing(Random random, int leastNodeCycles = 1)
     {
         int nodes = random.Next(1, random.Next(2) == 0 ? 6 : 20);
         string[] hosts = ["0Hz", "66.7MHz", "66.7MHz", "1GHz"];
 
         // A packet waits at most 25 cycles in each FIFO and the circulation bit need not, so short hops need a longer time-out.
-        (int node, int cable) = (random.Next(1, 9), random.Next(4));
+        (int node, int cable) = (random.Next(leastNodeCycles, 9), random.Next(4));
         string timing = random.Next(2) == 0
             ? ""
             : $"sci.node_latency={node} sci.cable_latency={cable} sci.echo_timeout={3 + (25 / (node + cable))}";
