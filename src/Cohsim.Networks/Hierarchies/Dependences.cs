@@ -30,35 +30,8 @@ internal static class Dependences
             }
         }
 
-        return [.. FindCycle(next.Length, channel => next[channel]).Select(
+        return [.. CycleSearch.Find(next.Length, channel => next[channel]).Select(
             channel => $"{floor.NameOfLink(channel / lanes)} (channel {channel % lanes})")];
-    }
-
-    /// <summary>The vertices of some cycle of a graph, in order, or none.</summary>
-    public static List<int> FindCycle(int vertices, Func<int, IReadOnlyList<int>> successors)
-    {
-        var (path, tried, seen, onPath) = (new List<int>(), new int[vertices], new bool[vertices], new bool[vertices]);
-        for (int root = 0; root < vertices; root++)
-        {
-            if (!seen[root]) path.Add(root);
-            while (path.Count > 0)
-            {
-                int at = path[^1];
-                seen[at] = onPath[at] = true;
-                if (successors(at) is var next && tried[at] == next.Count)
-                {
-                    onPath[at] = false;
-                    path.RemoveAt(path.Count - 1);
-                    continue;
-                }
-
-                int to = next[tried[at]++];
-                if (onPath[to]) return path[path.IndexOf(to)..];
-                if (!seen[to]) path.Add(to);
-            }
-        }
-
-        return path;
     }
 
     private static void Join(List<int>[] next, int lanes, Turn held, Turn wanted)

@@ -88,7 +88,7 @@ internal sealed partial class OneCycleNetwork
 
     protected override string DescribeStall()
     {
-        List<int> cycle = Dependences.FindCycle(_fifos.Length, Awaited);
+        List<int> cycle = CycleSearch.Find(_fifos.Length, Awaited);
         return cycle.Count == 0
             ? $"no buffers wait in a cycle; {_lost} copies and NACKs were dropped, and {_timeouts} timers expired"
             : "these buffers wait in a cycle, each for the next:\n" + string.Join('\n', cycle.Select(number =>

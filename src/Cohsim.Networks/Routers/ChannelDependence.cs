@@ -23,7 +23,7 @@ internal sealed class ChannelDependence(Wiring wiring, Routing routing, int lane
             if (wiring.NodesOn(destination).Count > 0) graph.WalkTo(destination);
         }
 
-        if (graph.Search() is not { } cycle) return null;
+        if (CycleSearch.Find(graph._lastWalk.Length, graph.AskedFrom) is not [_, ..] cycle) return null;
         string shown = string.Join(", ", cycle.Take(MostShown).Select(state => wiring.Links[state / lanes]));
         return cycle.Count > MostShown ? $"{shown} and {cycle.Count - MostShown} more" : shown;
     }
@@ -67,42 +67,13 @@ internal sealed class ChannelDependence(Wiring wiring, Routing routing, int lane
         return true;
     }
 
-    // Depth first. Each edge is struck out as it is followed, so a state that is left has none and is left at once again.
-    private List<int>? Search()
+    private IEnumerable<int> AskedFrom(int state)
     {
-        bool[] isOnPath = new bool[_lastWalk.Length];
-        List<int> path = [];
-        for (int start = 0; start < isOnPath.Length; start++)
-        {
-            for (int next = start; next >= 0 || path.Count > 0; next = path.Count > 0 ? TakeEdge(path[^1]) : -1)
-            {
-                if (next < 0)
-                {
-                    isOnPath[path[^1]] = false;
-                    path.RemoveAt(path.Count - 1);
-                    continue;
-                }
-
-                if (isOnPath[next]) return path[path.IndexOf(next)..];
-                isOnPath[next] = true;
-                path.Add(next);
-            }
-        }
-
-        return null;
-    }
-
-    private int TakeEdge(int state)
-    {
+        int firstLink = wiring.FirstLink(wiring.Links[state / lanes].To);
         for (int lane = 0; lane < lanes; lane++)
         {
-            ref ulong ports = ref _asks[(state * lanes) + lane];
-            if (ports == 0) continue;
-            int port = BitOperations.TrailingZeroCount(ports);
-            ports &= ports - 1;
-            return ((wiring.FirstLink(wiring.Links[state / lanes].To) + port) * lanes) + lane;
+            for (ulong ports = _asks[(state * lanes) + lane]; ports != 0; ports &= ports - 1)
+                yield return ((firstLink + BitOperations.TrailingZeroCount(ports)) * lanes) + lane;
         }
-
-        return -1;
     }
 }
