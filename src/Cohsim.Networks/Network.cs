@@ -28,6 +28,14 @@ internal interface IPacketSink
     /// <summary>The network has given a packet up for good, and will not send it again.</summary>
     void Dropped(int tag, int node) => throw new SimulationException($"the network lost a packet for node {node}");
 
+    /// <summary>A copy of a request leaves its source now, in a network that relies on its requester's timer.</summary>
+    void Leaves(int tag)
+    {
+    }
+
+    /// <summary>In such a network a NACK has come back just now. Whether the request is still wanted, and goes again.</summary>
+    bool Repeats(int tag) => true;
+
     /// <summary>Whether a node has room for a packet now. It is asked only if <see cref="NetworkPlan.SinkRefuses"/>.</summary>
     bool Accepts(in Packet packet, int node) => true;
 }

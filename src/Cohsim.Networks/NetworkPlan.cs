@@ -27,6 +27,15 @@ internal sealed record NetworkPlan(Settings Settings, int Nodes, Clock CoreClock
     /// <summary>Whether the sink may refuse a packet. A machine's never does, as open transactions bound it.</summary>
     public bool SinkRefuses { get; init; }
 
+    /// <summary>Whether any packet may be <see cref="Packet.IsUrgent"/>.</summary>
+    public bool MarksUrgent { get; init; }
+
+    /// <summary>
+    /// Whether a requester repeats a request that gets no response, so that a network need not make its own losses good. A
+    /// protocol's controllers do not: each of their messages must arrive once.
+    /// </summary>
+    public bool RequestersRepeat { get; init; }
+
     public long Seed { get; init; } = 1;
 
     /// <summary>The network's own clock; <see cref="NetworkSettings.Build"/> sets it.</summary>

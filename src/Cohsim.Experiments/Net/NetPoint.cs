@@ -2,6 +2,7 @@ using Cohsim.Engine;
 using Cohsim.Experiments.Sweeps;
 using Cohsim.Machines;
 using Cohsim.Machines.Coherence;
+using Cohsim.Networks;
 using Cohsim.Networks.Traffic;
 
 namespace Cohsim.Experiments.Net;
@@ -17,9 +18,13 @@ internal sealed class NetPoint
     public NetPoint(Settings settings, IPacketTrace? trace = null)
     {
         Clock clock = Clock.FromHertz(settings.Get(MachineSettings.Frequency));
+
+        // Other networks take a packet's size as it comes, so for them an open loop or a trace leaves the header unread.
+        bool hasHeaderWires = settings.Peek(NetworkSettings.Shape) is "aap-ring";
         _plan = new(settings, settings.Get(MachineSettings.CoresSetting), clock, settings.Get(MachineSettings.SeedSetting))
         {
             MaxCycles = settings.Get(RunSettings.MaxCyclesSetting),
+            HeaderBytes = (int)(hasHeaderWires ? settings.Get(Fabric.HeaderSize) : (long)settings.Peek(Fabric.HeaderSize)!),
         };
         TrafficSource source = trace is not null ? new TraceSource(_plan, trace)
             : settings.Get(TrafficSettings.Kind) == Loop.Open ? new OpenLoop(_plan)

@@ -144,7 +144,10 @@ internal sealed class NetRun
     private void NoticeStarvation(StatGroup stats, string where)
     {
         if (stats.Has("starved") && stats.Count("starved") > 0)
-            Notice($"{where}batches ended without nodes that starved, so the latencies are too low; see traffic.batch_limit");
+        {
+            Notice($"{where}nodes starved until traffic.batch_limit; mean latencies include their waits, "
+                + "but worst cases, variances, histograms and the network's own delays do not");
+        }
     }
 
     private void Notice(string text)

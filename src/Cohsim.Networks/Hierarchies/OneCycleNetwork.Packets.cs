@@ -72,7 +72,9 @@ internal sealed partial class OneCycleNetwork
     {
         ref Parcel parcel = ref _parcels[_worms[worm].Parcel];
         if (_timers.IsFirst(parcel.Id, parcel.Serial)) Depart(parcel.Id, cycle);
-        if (_drops) _timers.Start(parcel.Id, parcel.Serial, cycle);
+        if (!_drops) return;
+        if (!MayGiveUp) _timers.Start(parcel.Id, parcel.Serial, cycle);
+        else if (parcel.IsRequest) Plan.Sink.Leaves(this[parcel.Id].Packet.Tag);
     }
 
     /// <summary>Whether an IRI drops a worm. It answers a request once, on the side that it came from.</summary>
@@ -87,19 +89,29 @@ internal sealed partial class OneCycleNetwork
         parcel.LostAt = crossing;
         _lost++;
         Tell(parcel, cycle, side, parcel.IsNack ? "has its NACK dropped at" : "is dropped at");
-        if (!parcel.IsRequest) return true;
+        if (!(parcel.IsRequest && TrySendNack(parcel, side)) && MayGiveUp) GiveUp(parcel.Id);
+        return true;
+    }
 
+    private bool TrySendNack(Parcel request, int side)
+    {
         ref Fifo nacks = ref _fifos[(side * _floor.Slots) + RingFloorplan.NackSlot];
         if (nacks.Count == nacks.Capacity)
         {
             _lost++;
-            return true;
+            return false;
         }
 
-        Parcel nack = parcel with { Worms = 1, LostAt = None, IsRequest = false, IsNack = true };
-        int number = _parcels.Add(nack);
-        Enqueue(ref nacks, new() { Next = None, Flits = 1, Destination = nack.Source, Parcel = number, IsLast = true });
+        int number = _parcels.Add(request with { Worms = 1, LostAt = None, IsRequest = false, IsNack = true });
+        Enqueue(ref nacks, new() { Next = None, Flits = 1, Destination = request.Source, Parcel = number, IsLast = true });
         return true;
+    }
+
+    /// <summary>Without timers a packet has one copy at a time, so none is left that could arrive.</summary>
+    private void GiveUp(int id)
+    {
+        _timers.Close(id);
+        Drop(id);
     }
 
     /// <summary>A worm's tail has left the network.</summary>
@@ -113,6 +125,12 @@ internal sealed partial class OneCycleNetwork
         if (parcel.IsNack)
         {
             if (!_timers.IsLatest(parcel.Id, parcel.Serial)) return;
+            if (MayGiveUp && !Plan.Sink.Repeats(this[parcel.Id].Packet.Tag))
+            {
+                GiveUp(parcel.Id);
+                return;
+            }
+
             _nacks++;
             Resend(parcel.Id, cycle + 1, "is sent again, after a NACK");
         }

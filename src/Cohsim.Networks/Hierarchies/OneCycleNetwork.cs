@@ -49,6 +49,8 @@ internal sealed partial class OneCycleNetwork : SteppedNetwork
 
     public override bool HasPriorities => _arbitration is Arbitration.Priority or Arbitration.InheritedPriority;
 
+    public override bool MayGiveUp => _drops && Plan.RequestersRepeat;
+
     /// <summary>Where flits are dropped they also move in vain, so only an arrival counts as progress.</summary>
     protected override long StallCycles => base.StallCycles + (100 * _rules.Timeout) + (_drops ? 1_000_000 : 0);
 

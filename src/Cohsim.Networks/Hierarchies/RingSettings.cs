@@ -23,7 +23,8 @@ internal static class RingSettings
         "rings.cells", 0, 0, 1024, "How many blocking cells a packet with a line is cut into; 0 makes each flit a cell");
 
     public static readonly Setting<Duration> Timeout = Setting.Duration(
-        "rings.timeout", "5000", 1, 10_000_000, "How long a source waits before it sends a packet again, in cycles of the cores");
+        "rings.timeout", "5000", 1, 10_000_000,
+        "How long a source waits before it sends a packet again, in cycles of the cores; a closed loop has traffic.timeout");
 
     public static readonly Setting<int> GlobalSpeed = Setting.Count(
         "rings.global_speed", 1, 1, 8, "How many times as fast as the other rings the global ring runs");
@@ -86,10 +87,11 @@ internal static class RingSettings
         int cells = rules.Switching == Switching.Cells ? settings.Get(Cells) : rules.Switching == Switching.DroppingCells ? 0 : 1;
         if (cells > rules.LongestPacket)
             throw settings.Refuse($"a packet with a line has only {rules.LongestPacket} flits; give no more, or 0", Cells);
+        bool hasTimers = rules.Drops && !plan.RequestersRepeat;
         return rules with
         {
             Cells = cells == 0 ? rules.LongestPacket : cells,
-            Timeout = rules.Drops ? plan.Clock.CycleFrom(plan.CoreClock.TimeOf(settings.Cycles(Timeout, plan.CoreClock))) : 0,
+            Timeout = hasTimers ? plan.Clock.CycleFrom(plan.CoreClock.TimeOf(settings.Cycles(Timeout, plan.CoreClock))) : 0,
             GlobalSpeed = isTree ? settings.Get(GlobalSpeed) : 1,
         };
     }

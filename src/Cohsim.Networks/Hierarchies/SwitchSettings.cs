@@ -18,14 +18,16 @@ internal static class SwitchSettings
         "A one-cycle router shares network.link_width among its links: 2 on a ring, and 4 in a mesh or torus");
 
     public static readonly Setting<bool> Priorities = Setting.Flag(
-        "switch.priorities", false, "A one-cycle router serves urgent packets first; otherwise its inputs take turns");
+        "switch.priorities", false,
+        "A one-cycle router serves urgent packets first, and then passing ones before its node's; otherwise inputs take turns");
 
     public static readonly Setting<bool> Inheritance = Setting.Flag(
-        "switch.inheritance", true, "With priorities, a node's first packet counts as urgent while one behind it is");
+        "switch.inheritance", true,
+        "With priorities and traffic.urgent, a node's first packet counts as urgent while one behind it is");
 
     public static readonly Setting<int> Pool = Setting.Count(
         "switch.dynamic_channels", 0, 0, 16,
-        "With priorities, the channels that a router lends to urgent packets that would block");
+        "With priorities and traffic.urgent, the channels that a router lends to urgent packets that would block");
 
     public static IReadOnlyList<Setting> All { get; } = [Buffer, Channels, EqualPins, Priorities, Inheritance, Pool];
 
@@ -54,9 +56,11 @@ internal static class SwitchSettings
                 "one-cycle routers make a ring, or a mesh or torus of two dimensions; set network.router=pipelined",
                 NetworkSettings.Shape, NetworkSettings.Dimensions, NetworkSettings.Router),
         };
-        int pool = settings.Get(Pool);
+
+        // What only urgent packets use stays unread without them, so that a user who set it is told.
+        int pool = plan.MarksUrgent ? settings.Get(Pool) : 0;
         Arbitration arbitration = !settings.Get(Priorities) ? Arbitration.RoundRobin
-            : settings.Get(Inheritance) ? Arbitration.InheritedPriority
+            : plan.MarksUrgent && settings.Get(Inheritance) ? Arbitration.InheritedPriority
             : Arbitration.Priority;
         if (pool > 0 && arbitration == Arbitration.RoundRobin)
             throw settings.Refuse("dynamic channels are for urgent packets; set switch.priorities=true", Pool, Priorities);

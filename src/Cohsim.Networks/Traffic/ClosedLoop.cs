@@ -7,7 +7,7 @@ namespace Cohsim.Networks.Traffic;
 /// "Performance Issues in the Design of Hierarchical-ring and Direct Networks for Shared-memory Multiprocessors", 3.3, 3.4
 /// and 8.4). Stream n is node n's best-effort requests, and the streams after those are the nodes' timed ones.
 /// </summary>
-internal sealed class ClosedLoop : TrafficSource
+internal sealed partial class ClosedLoop : TrafficSource
 {
     private const int WordBytes = 8, StepBits = 2;
     private const double SaturatedShare = 0.1;
@@ -16,7 +16,9 @@ internal sealed class ClosedLoop : TrafficSource
         OfferedRate = new("offeredRequestRate", "per node and cycle", "The requests that would be issued if no node blocked"),
         Throughput = new("throughput", "per cycle", "Requests completed in the whole machine"),
         Blocked = new("blocked", "fraction", "The share of time in which a node could issue no best-effort request"),
-        Resends = new("resends", "requests", "Requests sent again, because the network gave them or their responses up"),
+        Resends = new("resends", "requests", "Requests sent again because their timers expired"),
+        Duplicates = new("duplicates", "responses", "Responses to a request that already had one, which were discarded"),
+        RetryDelay = new("retryDelay", "cycles", "The mean time from a request's issue to its last NACK or time-out"),
         Starved = new("starved", "streams", "Streams short of their count when a batch hit its limit, summed over batches");
 
     private readonly TrafficPlan _plan;
@@ -34,9 +36,9 @@ internal sealed class ClosedLoop : TrafficSource
     private BatchMeans _all = null!, _ofReads = null!, _ofWrites = null!;
     private BatchMeans? _ofBestEffort, _ofTimed;
     private Urgency _urgency;
-    private long _timeout, _resends, _starved, _blockedSince;
+    private long _timeout, _resends, _duplicates, _starved, _blockedSince;
     private int _blockedNodes;
-    private double _blockedTime;
+    private double _blockedTime, _retryTime;
 
     /// <param name="plan">The machine.</param>
     /// <param name="headerBytes">The size of a packet without data.</param>
@@ -65,19 +67,24 @@ internal sealed class ClosedLoop : TrafficSource
         Issue,
         Respond,
         Complete,
-        Resend,
+        Expire,
     }
 
     public override bool IsSaturated => BlockedShare > SaturatedShare;
 
-    public override bool SendsAgain => true;
+    public override bool IsClosed => true;
 
     private long Now => Driver.Now;
 
     private double BlockedShare => _blockedTime / Math.Max(1, Now - Driver.MeasuredFrom) / _nodes;
 
     // Memories never refuse, so requests and responses can share one class without deadlock.
-    public override NetworkPlan Require(NetworkPlan network) => network with { MostBytes = _longBytes };
+    public override NetworkPlan Require(NetworkPlan network) => network with
+    {
+        MostBytes = _longBytes,
+        MarksUrgent = _plan.Settings.Peek(TrafficSettings.Urgent) is not Urgency.None,
+        RequestersRepeat = true,
+    };
 
     // What this network has no use for stays unread, so that a user who set it is told.
     public override void Attach(TrafficDriver driver, Network network)
@@ -107,17 +114,14 @@ internal sealed class ClosedLoop : TrafficSource
             case Step.Issue: Issue(id); break;
             case Step.Respond: Send(id, isResponse: true); break;
             case Step.Complete: Complete(id); break;
-            default:
-                _resends++;
-                Send(id, isResponse: false);
-                break;
+            default: Expire(id); break;
         }
     }
 
     public override void Ended(in Flight flight, bool arrived)
     {
         int id = flight.Packet.Tag;
-        if (!arrived) Remind(Math.Max(NextEdge(), _requests[id].Sent + _timeout), Step.Resend, id);
+        if (!arrived) Lose(id);
         else if (flight.Packet.IsResponse) Remind(NextEdge(), Step.Complete, id);
         else Remind(Serve(_requests[id]), Step.Respond, id);
     }
@@ -135,6 +139,8 @@ internal sealed class ClosedLoop : TrafficSource
         stats.AddRatio(Throughput, _all.Total, _plan.CoreClock.CycleFrom(Now - Driver.MeasuredFrom));
         stats.AddReal(Blocked, BlockedShare);
         stats.Add(Resends, _resends);
+        stats.Add(Duplicates, _duplicates);
+        stats.AddReal(RetryDelay, _retryTime / period / Math.Max(1, _all.Total));
         stats.Add(Starved, _starved);
     }
 
@@ -161,6 +167,10 @@ internal sealed class ClosedLoop : TrafficSource
         SeededRandom random = _random[stream];
         int node = isTimed ? stream - _nodes : stream, target = isTimed ? random.Below(_nodes) : _pattern(node, random);
         int id = _requests.Add(new(stream, node, target, _reads.Happens(random), Now, (Driver.Sent * _nodes) + target));
+        _copies++;
+        _all.Open(Now);
+        KindOf(_requests[id]).Open(Now);
+        StreamClassOf(stream)?.Open(Now);
         if (target != node) Send(id, isResponse: false);
         else Remind(Math.Max(Serve(_requests[id]), Now + _plan.CoreClock.Period), Step.Complete, id);
 
@@ -208,13 +218,30 @@ internal sealed class ClosedLoop : TrafficSource
         Driver.Send(new(packet, to, Now, Driver.Sent));
     }
 
+    private BatchMeans KindOf(in Request request) => request.IsRead ? _ofReads : _ofWrites;
+
+    private BatchMeans? StreamClassOf(int stream) => stream < _nodes ? _ofBestEffort : _ofTimed;
+
     private void Complete(int id)
     {
-        Request request = _requests.Take(id);
-        (int stream, long latency) = (request.Stream, Now - request.Issued);
-        _all.Record(latency);
-        (request.IsRead ? _ofReads : _ofWrites).Record(latency);
-        (stream < _nodes ? _ofBestEffort : _ofTimed)?.Record(latency);
+        Request request = _requests[id];
+        (_requests[id].IsDone, _requests[id].Due) = (true, EventQueue.Never);
+        EndCopy(id);
+        if (request.IsDone)
+        {
+            _duplicates++;
+            return;
+        }
+
+        int stream = request.Stream;
+        _expiriesInVain = 0;
+        foreach (BatchMeans? measured in (ReadOnlySpan<BatchMeans?>)[_all, KindOf(request), StreamClassOf(stream)])
+        {
+            measured?.Close(request.Issued);
+            measured?.Record(Now - request.Issued);
+        }
+
+        _retryTime += request.Sent - request.Issued;
         if (_quota.Complete(stream, Now)) EndBatch();
 
         _room[stream]++;
@@ -247,7 +274,7 @@ internal sealed class ClosedLoop : TrafficSource
         _quota.Restart(Now);
     }
 
-    private void ForgetWarmUp() => (_blockedTime, _blockedSince, _resends) = (0, Now, 0);
+    private void ForgetWarmUp() => (_blockedTime, _blockedSince, _resends, _duplicates, _retryTime) = (0, Now, 0, 0, 0);
 
     private void CountBlocked(int change)
     {
@@ -257,7 +284,17 @@ internal sealed class ClosedLoop : TrafficSource
 
     private record struct Request(int Stream, int Node, int Target, bool IsRead, long Issued, long Block)
     {
-        /// <summary>When its timer last started.</summary>
-        public long Sent { get; set; }
+        /// <summary>When its latest copy joined its node's queue.</summary>
+        public long Sent { get; set; } = Issued;
+
+        /// <summary>When its timer expires; <see cref="EventQueue.Never"/> if that is not running.</summary>
+        public long Due { get; set; } = EventQueue.Never;
+
+        /// <summary>Those on their way out, at the memory or on their way back. It keeps its number until none is.</summary>
+        public int Copies { get; set; } = 1;
+
+        public bool HasLeft { get; set; }
+
+        public bool IsDone { get; set; }
     }
 }

@@ -22,6 +22,7 @@ internal sealed class TrafficDriver : IPacketSink
     private readonly Slots<Flight> _flights = new();
     private readonly List<BatchMeans> _classes = [];
     private readonly BatchMeans _packets;
+    private readonly bool _isClosed;
     private readonly Divisor _flitBytes;
     private readonly StatGroup _networkBefore = new();
     private long _stepAt = EventQueue.Never, _batchStart, _offered, _accepted, _dropped;
@@ -33,8 +34,12 @@ internal sealed class TrafficDriver : IPacketSink
     /// <exception cref="InputException">The settings make no network for this source.</exception>
     public TrafficDriver(TrafficPlan plan, TrafficSource source)
     {
-        (_plan, _source) = (plan, source);
-        NetworkPlan usual = new(plan.Settings, plan.Nodes, plan.CoreClock, this) { Seed = plan.Seed };
+        (_plan, _source, _isClosed) = (plan, source, source.IsClosed);
+        NetworkPlan usual = new(plan.Settings, plan.Nodes, plan.CoreClock, this)
+        {
+            HeaderBytes = plan.HeaderBytes,
+            Seed = plan.Seed,
+        };
         _network = plan.Build(source.Require(usual));
         _stepped = _network as SteppedNetwork;
         Clock = NetworkSettings.ClockFor(plan.Settings, plan.CoreClock);
@@ -157,6 +162,7 @@ internal sealed class TrafficDriver : IPacketSink
         if (_awaitedSince == EventQueue.Never || departure > Now) _awaitedSince = departure;
         Offer(flight.Packet.Bytes, flight.Made);
         Sent++;
+        if (_isClosed) _packets.Open(flight.Made);
         Follower?.Made(flight);
         _network.Send(flight.Packet with { Tag = _flights.Add(flight) }, flight.Destination, Now, departure);
         if (_stepped is not null) ScheduleStep();
@@ -177,13 +183,13 @@ internal sealed class TrafficDriver : IPacketSink
     public void BeginMeasuring()
     {
         (MeasuredFrom, _batchStart, _accepted, _dropped) = (Now, Now, 0, 0);
-        foreach (BatchMeans measured in _classes) measured.Discard();
+        foreach (BatchMeans measured in _classes) measured.Discard(Now);
         _network.Report(_networkBefore, Now);
     }
 
     public void EndBatch()
     {
-        foreach (BatchMeans measured in _classes) measured.EndBatch(Now - _batchStart);
+        foreach (BatchMeans measured in _classes) measured.EndBatch(_batchStart, Now);
         _batchStart = Now;
         Batches++;
     }
@@ -195,11 +201,16 @@ internal sealed class TrafficDriver : IPacketSink
 
     void IPacketSink.Dropped(int tag, int node) => Schedule(Now, Event.Loss, tag);
 
+    void IPacketSink.Leaves(int tag) => _source.Leaves(_flights[tag].Packet.Tag);
+
+    bool IPacketSink.Repeats(int tag) => _source.Repeats(_flights[tag].Packet.Tag);
+
     private void Schedule(long time, Event kind, int payload) => _events.Schedule(time, (int)kind, 0, payload);
 
     private void End(int slot, bool arrived)
     {
         Flight flight = _flights.Take(slot);
+        if (_isClosed) _packets.Close(flight.Made);
         if (arrived)
         {
             _awaitedSince = _flights.Count == 0 ? EventQueue.Never : Math.Max(_awaitedSince, Now);
@@ -209,7 +220,7 @@ internal sealed class TrafficDriver : IPacketSink
         else
         {
             _dropped++;
-            if (_flights.Count == 0 && !_source.SendsAgain) _awaitedSince = EventQueue.Never;
+            if (_flights.Count == 0 && !_isClosed) _awaitedSince = EventQueue.Never;
         }
 
         Follower?.Ended(flight, Now, arrived);

@@ -12,6 +12,9 @@ internal sealed record TrafficPlan(Settings Settings, int Nodes, Clock CoreClock
     /// <summary>The core cycle at which the run is given up; null for none.</summary>
     public long? MaxCycles { get; init; }
 
+    /// <inheritdoc cref="NetworkPlan.HeaderBytes"/>
+    public int HeaderBytes { get; init; }
+
     public Func<NetworkPlan, Network> Build { get; init; } = NetworkSettings.Build;
 
     /// <summary>A duration in picoseconds, rounded up to whole core cycles.</summary>

@@ -72,7 +72,8 @@ internal static class TrafficSettings
         "traffic.memory_latency", "10", 1, 1_000_000, "A memory's time for the first 8 bytes of a line; each 8 more add a cycle");
 
     public static readonly Setting<Duration> Timeout = Setting.Duration(
-        "traffic.timeout", "5000", 1, 1_000_000, "If the network loses a request or its response, when it is sent again");
+        "traffic.timeout", "5000", 1, 1_000_000,
+        "On a network that loses packets, how long a closed loop waits for a response before it repeats the request");
 
     public static readonly Setting<Urgency> Urgent = Setting.Choice(
         "traffic.urgent", Urgency.None, "Which packets of a closed loop go first in a network that has priorities");

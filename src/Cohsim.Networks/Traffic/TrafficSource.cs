@@ -17,8 +17,8 @@ internal abstract class TrafficSource
     /// <summary>Whether the network could not keep up. It is asked after <see cref="Close"/>.</summary>
     public abstract bool IsSaturated { get; }
 
-    /// <summary>Whether it sends a lost packet again, and so cannot finish if all are lost.</summary>
-    public virtual bool SendsAgain => false;
+    /// <summary>Whether it waits for responses. Then it repeats what is lost, and only so many packets are under way.</summary>
+    public virtual bool IsClosed => false;
 
     protected TrafficDriver Driver => _driver!;
 
@@ -39,6 +39,14 @@ internal abstract class TrafficSource
 
     /// <summary>A packet has arrived just now, or has been lost for good.</summary>
     public abstract void Ended(in Flight flight, bool arrived);
+
+    /// <inheritdoc cref="IPacketSink.Leaves"/>
+    public virtual void Leaves(int tag)
+    {
+    }
+
+    /// <inheritdoc cref="IPacketSink.Repeats"/>
+    public virtual bool Repeats(int tag) => true;
 
     /// <summary>The run is over, whether or not this source ended it.</summary>
     public virtual void Close()

@@ -111,6 +111,29 @@ public sealed class RingHierarchyTests
         Assert.Equal(Enumerable.Range(0, 12), rig.Arrivals.Select(one => one.Tag).Order());
     }
 
+    [Theory]
+    [InlineData("dropping-cut-through")]
+    [InlineData("dropping-cells")]
+    public void Where_requesters_repeat_each_packet_arrives_once_or_is_reported_lost(string method)
+    {
+        SteppedRig rig = new(24, $"{Rings} rings.shape=4x3x2 rings.switching={method} rings.iri_buffer=1CL",
+            plan => plan with { MostBytes = 48, RequestersRepeat = true });
+        Random random = new(1);
+        const int Packets = 2000;
+        for (int tag = 0; tag < Packets; tag++)
+        {
+            Packet packet = new(random.Next(24), 16 * random.Next(1, 4), 0, 0) { IsResponse = tag % 2 == 0 };
+            rig.Send(packet, random.Next(24), tag * 300);
+        }
+
+        rig.Drain();
+        Assert.Equal(Enumerable.Range(0, Packets), rig.Arrivals.Select(one => one.Tag).Concat(rig.Drops).Order());
+        Assert.Equal(0, rig.Stats().Count("timeouts"));
+
+        // Responses are lost, and so are requests whose NACKs are.
+        Assert.Equal([0, 1], rig.Drops.Select(tag => tag % 2).Distinct().Order());
+    }
+
     [Fact]
     public void A_time_out_that_is_too_short_makes_duplicates_which_are_discarded()
     {

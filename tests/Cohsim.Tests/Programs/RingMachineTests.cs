@@ -1,4 +1,5 @@
 using Cohsim.Machines;
+using Cohsim.Tests.Cli;
 using Cohsim.Tests.Support;
 
 namespace Cohsim.Tests.Programs;
@@ -17,5 +18,17 @@ public sealed class RingMachineTests
         RunResult result = LockstepTests.AssertExact(Guests.Workload("fft -n 64"), $"{preset} {changes}").Result;
         Assert.Equal((RunOutcome.Exited, 0), (result.Outcome, result.ExitStatus));
         if (changes.Contains("dropping", StringComparison.Ordinal)) Assert.NotEqual(0, result.Stats.Count("network.lost"));
+    }
+
+    [Fact]
+    public void A_program_marks_nothing_urgent_so_what_needs_that_gets_a_notice()
+    {
+        var run = Invocation.Of(
+            "run", "-m", "hierarchical-rings", "-s", "cores=4", "-s", "network.topology=mesh", "-s", "switch.priorities=true",
+            "-s", "switch.dynamic_channels=2", "-s", "switch.inheritance=false", "fft", "--", "-n", "64");
+        Assert.Equal(0, run.Status);
+        Assert.Matches("switch.dynamic_channels.* has no effect", run.Error);
+        Assert.Matches("switch.inheritance.* has no effect", run.Error);
+        Assert.DoesNotContain("switch.priorities", run.Error, StringComparison.Ordinal);
     }
 }

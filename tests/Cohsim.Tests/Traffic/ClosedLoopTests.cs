@@ -8,6 +8,8 @@ namespace Cohsim.Tests.Traffic;
 public class ClosedLoopTests
 {
     private const string Pair = "traffic.loop=closed cores=2 line=32 network.topology=fixed traffic.pattern=neighbour";
+    private const string Rings = "traffic.loop=closed line=32 network.header=16 network.model=flit "
+        + "network.topology=ring-hierarchy traffic.batches=4 traffic.batch_requests=50";
 
     [Theory]
     [InlineData("traffic.read_share=1", "reads", 10 + 13 + 10)]
@@ -15,8 +17,11 @@ public class ClosedLoopTests
     public void One_request_at_a_time_takes_its_round_trip(string share, string kind, int cycles)
     {
         StatGroup stats = Nets.Run($"{Pair} {share} traffic.outstanding=1 traffic.rate=0.05");
-        Assert.Equal(
-            (cycles, cycles, 0), (stats.Value($"{kind}.latency"), stats.Value($"{kind}.worst"), stats.Value($"{kind}.variance")));
+        Assert.Equal((cycles, cycles), (stats.Value($"{kind}.endedLatency"), stats.Value($"{kind}.worst")));
+        Assert.Equal(0, stats.Value($"{kind}.variance"));
+
+        // Each end of the measured time cuts through the other node's request at most.
+        Assert.Equal(cycles, stats.Value($"{kind}.latency"), tolerance: cycles / stats.Value($"{kind}.count"));
         Assert.InRange(stats.Count($"{kind}.count"), 2 * 2000, 2 * 2200);
 
         // A node thinks for 20 cycles on average, and then is blocked.
@@ -39,6 +44,52 @@ public class ClosedLoopTests
     }
 
     [Fact]
+    public void The_mean_latency_includes_the_waits_of_starved_nodes()
+    {
+        // At the rate 1 a node replaces a request in the cycle after its response, or in up to four if several come together.
+        StatGroup stats = Nets.Run($"{Rings} cores=64 traffic.rate=1 traffic.batch_limit=1");
+        double lap = 64 * 4 / stats.Value("throughput");
+        Assert.NotEqual(0, stats.Count("starved"));
+        Assert.InRange(stats.Value("requests.latency"), lap - 4, lap);
+        Assert.InRange(stats.Value("requests.endedLatency"), 0, 0.9 * lap);
+        double ofKinds = (stats.Value("reads.latency") * stats.Count("reads.count"))
+            + (stats.Value("writes.latency") * stats.Count("writes.count"));
+        Assert.Equal(stats.Value("requests.latency"), ofKinds / stats.Count("requests.count"), 6);
+    }
+
+    [Theory]
+    [InlineData("dropping-cut-through")]
+    [InlineData("dropping-cells")]
+    public void On_rings_that_drop_the_requester_repeats_what_no_nack_reports(string method)
+    {
+        StatGroup stats = Nets.Run(
+            $"{Rings} cores=16 rings.shape=4x4 rings.switching={method} rings.iri_buffer=1CL traffic.timeout=1000");
+        Assert.Equal((0, 0), (stats.Count("network.timeouts"), stats.Count("duplicates")));
+        Assert.InRange(stats.Count("network.nacks"), 64, long.MaxValue);
+
+        // Each loss costs one time-out, but for those of the 64 requests that are open at either end of the measured time.
+        Assert.InRange(stats.Count("resends"), 10 * 64, long.MaxValue);
+        Assert.Equal(stats.Count("packetsDropped"), stats.Count("resends"), tolerance: 64.0);
+        Assert.InRange(
+            stats.Value("retryDelay"), 1000.0 * (stats.Count("resends") - (4 * 64)) / stats.Count("requests.count"),
+            stats.Value("requests.endedLatency"));
+    }
+
+    // A write goes to the next node over 1 link in 3 flits, and its answer over 7 links in 1 flit.
+    [Theory]
+    [InlineData(100, 0)]
+    [InlineData(8, 1)]
+    public void A_timer_that_expires_too_soon_makes_a_duplicate_whose_response_is_discarded(int timeout, int each)
+    {
+        StatGroup stats = Nets.Run($"{Rings} cores=8 rings.switching=dropping-cut-through traffic.pattern=neighbour "
+            + $"traffic.read_share=0 traffic.outstanding=1 traffic.rate=0.00001 traffic.timeout={timeout}");
+        long requests = stats.Count("requests.count");
+        Assert.Equal((1 + 3) + (7 + 1), stats.Value("requests.latency"), tolerance: 0.05);
+        Assert.Equal(each * requests, stats.Count("resends"), tolerance: 2.0);
+        Assert.Equal(each * requests, stats.Count("duplicates"), tolerance: 2.0);
+    }
+
+    [Fact]
     public void Timed_requests_keep_their_period_and_their_own_count()
     {
         StatGroup stats = Nets.Run($"{Pair} traffic.rate=0.01 traffic.batch_requests=5 traffic.timed_period=1000");
@@ -53,6 +104,7 @@ public class ClosedLoopTests
     [InlineData("network.model=packet", "traffic.timeout traffic.urgent")]
     [InlineData("network.model=flit", "traffic.timeout traffic.urgent")]
     [InlineData("network.model=flit network.topology=ring-hierarchy", "traffic.timeout traffic.urgent")]
+    [InlineData($"{Rings} rings.switching=dropping-cells rings.timeout=70", "rings.timeout traffic.urgent")]
     [InlineData("network.model=flit network.router=one-cycle", "traffic.timeout traffic.urgent")]
     [InlineData("network.model=flit network.router=one-cycle switch.priorities=true", "traffic.timeout")]
     [InlineData("network.model=flit network.topology=sci-ring", "traffic.urgent")]

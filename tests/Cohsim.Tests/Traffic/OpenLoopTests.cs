@@ -82,11 +82,11 @@ public class OpenLoopTests
     {
         BatchMeans means = new("x", new(Guests.SettingsOf(""), Nodes: 2, new(10), Seed: 1));
         means.Record(9990);
-        means.Discard();
+        means.Discard(0);
         foreach (int[] batch in (int[][])[[1, 3], [2, 6], [4, 8]])
         {
             foreach (int cycles in batch) means.Record(10 * cycles);
-            means.EndBatch(1000);
+            means.EndBatch(0, 1000);
         }
 
         StatGroup stats = new();

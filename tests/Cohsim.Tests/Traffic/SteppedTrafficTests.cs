@@ -1,4 +1,6 @@
+using System.Text;
 using Cohsim.Engine;
+using Cohsim.Experiments.Net;
 using Cohsim.Networks;
 using Cohsim.Networks.Stepping;
 using Cohsim.Networks.Traffic;
@@ -70,7 +72,7 @@ public class SteppedTrafficTests
         StatGroup stats = Run(
             $"{Closed} traffic.timed_period=100 traffic.urgent=timed traffic.read_share=0 traffic.timed_batch_requests=1",
             _ => Fate.Arrives, urgentCycles: 2);
-        Assert.Equal((2 + 2, 5 + 5), (stats.Value("timed.worstHigh"), stats.Value("bestEffort.latency")));
+        Assert.Equal((2 + 2, 5 + 5), (stats.Value("timed.worstHigh"), stats.Value("bestEffort.endedLatency")));
     }
 
     [Fact]
@@ -80,7 +82,8 @@ public class SteppedTrafficTests
         StatGroup stats = Run(
             $"{Closed} traffic.read_share=0 traffic.timeout=300",
             packet => packet.IsResponse && responses[packet.Source]++ % 2 == 0 ? Fate.IsLost : Fate.Arrives);
-        Assert.Equal((300 + 5 + 5, 0), (stats.Value("requests.latency"), stats.Value("requests.variance")));
+        Assert.Equal((300 + 5 + 5, 0), (stats.Value("requests.endedLatency"), stats.Value("requests.variance")));
+        Assert.Equal(300, stats.Value("retryDelay"));
         Assert.Equal(stats.Count("requests.count"), stats.Count("resends"), tolerance: 2.0);
         Assert.Equal(stats.Count("requests.count"), stats.Count("packetsDropped"), tolerance: 2.0);
     }
@@ -90,6 +93,40 @@ public class SteppedTrafficTests
     {
         StatGroup stats = Run(Closed, packet => packet is { Source: 1, IsResponse: false } ? Fate.Sticks : Fate.Arrives);
         Assert.Equal((10, 1), (stats.Count("starved"), stats.Count("saturated")));
+
+        // The starved node's one request, and so its packet, is open for all of the measured time.
+        foreach (string measured in (string[])["requests", "packets"])
+        {
+            double waited = stats.Value("measuredCycles") / stats.Count($"{measured}.count");
+            Assert.Equal(stats.Value($"{measured}.endedLatency") + waited, stats.Value($"{measured}.latency"), 6);
+        }
+    }
+
+    [Theory]
+    [InlineData("traffic.loop=open", true)]
+    [InlineData("traffic.loop=closed", true)]
+    [InlineData("traffic.loop=closed traffic.urgent=reads", false)]
+    public void What_only_urgent_packets_use_gets_a_notice_without_them(string traffic, bool isIdle)
+    {
+        Settings settings = Guests.SettingsOf("network.model=flit network.router=one-cycle switch.priorities=true "
+            + $"switch.dynamic_channels=2 switch.inheritance=false {traffic}");
+        Assert.Equal(
+            isIdle ? ["switch.dynamic_channels", "switch.inheritance"] : [],
+            NetRun.Sample(settings, new()).Notices.Select(notice => notice.Split(' ')[0]).Order());
+    }
+
+    [Theory]
+    [InlineData(8, 40, true)]
+    [InlineData(16, 48, true)]
+    [InlineData(8, 48, false)]
+    public void A_header_takes_no_slot_of_the_aap_ring(int header, int bytes, bool isAsFast)
+    {
+        Assert.Equal(isAsFast, Latency(header, bytes) == Latency(24, 24 + 32));
+
+        static double Latency(int header, int bytes) => Nets.Replay(
+            Encoding.ASCII.GetBytes($"cycle,source,destination,bytes\n0,0,5,{bytes}\n"),
+            $"cores=16 network.model=flit network.topology=aap-ring network.link_width=8 network.header={header}")
+            .Value("packetLatency");
     }
 
     [Fact]
