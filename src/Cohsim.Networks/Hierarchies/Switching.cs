@@ -34,7 +34,7 @@ internal sealed record SwitchRules(int FlitBytes, int LongestPacket, Switching S
     /// <summary>How many cells the longest packet is cut into.</summary>
     public int Cells { get; init; } = 1;
 
-    /// <summary>Network cycles from when a copy leaves its source until another is sent; 0 if the network has no timers.</summary>
+    /// <summary>Network cycles from when a copy leaves its source until another is sent; 0 for no timers.</summary>
     public long Timeout { get; init; }
 
     /// <summary>Cycles of the fast ports in one of the network.</summary>

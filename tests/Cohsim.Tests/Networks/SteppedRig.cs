@@ -15,7 +15,10 @@ internal sealed class SteppedRig : IPacketSink
     /// <param name="adjust">Changes the plan.</param>
     public SteppedRig(int nodes, string settings, Func<NetworkPlan, NetworkPlan>? adjust = null)
     {
-        NetworkPlan plan = new(Guests.SettingsOf($"network.model=flit {settings}"), nodes, new(1000), this) { MarksUrgent = true };
+        NetworkPlan plan = new(Guests.SettingsOf($"network.model=flit {settings}"), nodes, new(1000), this)
+        {
+            MarksUrgent = true,
+        };
         Network = (SteppedNetwork)NetworkSettings.Build(adjust?.Invoke(plan) ?? plan);
     }
 
