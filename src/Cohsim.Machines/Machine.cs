@@ -54,7 +54,7 @@ internal sealed class Machine : IDisposable
             : $"the run reached run.max_cycles = {LastCycle}; raise that to let it finish");
         _region = new(Report);
         Recorder = options.Trace is { } trace ? new(trace, settings.Cores) : null;
-        if (options.Packets is { } packets) Memory.Fabric.Recorder = new(packets, Memory.Fabric.Needs, Memory.Clock);
+        if (options.Packets is { } packets) Memory.Fabric.Recorder = new(packets, Memory.Fabric.Plan);
         _cores = [.. Memory.Caches.Select(cache => new InOrderCore(this, cache))];
         Facts = FactsOf(settings, Memory.Hierarchy, Settings.MaxMemory);
         IsDivided = shares[0] < settings.Cores;

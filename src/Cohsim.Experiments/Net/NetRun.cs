@@ -61,7 +61,7 @@ internal sealed class NetRun
     public static RunResult Sample(Settings settings, NetRequest request)
     {
         using IPacketTrace? trace = request.Trace is null ? null : PacketTraceFile.Open(request.Trace, Stream.Null, default);
-        settings = Fitted(settings.Tracked(), trace?.Needs.Nodes, request.Trace);
+        settings = Fitted(settings.Tracked(), trace?.Nodes, request.Trace);
         RunResult sample = new NetPoint(settings, trace).Sample();
         if (request.Curve is null) return sample with { Notices = [.. settings.Unread()] };
 
@@ -111,7 +111,7 @@ internal sealed class NetRun
         try
         {
             using IPacketTrace trace = PacketTraceFile.Open(path, _options.Input, _options.Cancellation);
-            return new(RunOnce(Fitted(settings, trace.Needs.Nodes, path), trace), trace.Format);
+            return new(RunOnce(Fitted(settings, trace.Nodes, path), trace), trace.Format);
         }
         catch (OperationCanceledException)
         {

@@ -6,7 +6,6 @@ using Cohsim.Machines.Probes;
 using Cohsim.Networks;
 using Cohsim.Networks.Buses;
 using Cohsim.Networks.Stepping;
-using Cohsim.Networks.Traffic;
 using Cohsim.Protocols;
 
 namespace Cohsim.Machines.Coherence;
@@ -54,15 +53,15 @@ internal sealed class Fabric : IPacketSink
         _lineBytes = machine.LineBytes;
         _receivers = new int[machine.Cores];
         _classes = [.. traits.VirtualNetworks, "memory"];
-        _network = NetworkSettings.Build(new(machine.Values, machine.Cores, machine.Clock, this)
+        Plan = new(machine.Values, machine.Cores, machine.Clock, this)
         {
             Classes = _classes.Length,
             Order = traits.Order,
             MostBytes = _headerBytes + _lineBytes,
             HeaderBytes = _headerBytes,
             Seed = machine.Seed,
-        });
-        Needs = new(machine.Cores, _classes.Length, _headerBytes + _lineBytes, traits.Order);
+        };
+        _network = NetworkSettings.Build(Plan);
         Bus = _network as BusNetwork;
         Steps = _network is SteppedNetwork stepped ? new(stepped, events) : null;
         Pool = new(machine.LineBytes);
@@ -78,7 +77,7 @@ internal sealed class Fabric : IPacketSink
     public MessagePool Pool { get; }
 
     /// <summary>What a network must offer to carry this machine's packets.</summary>
-    public TraceNeeds Needs { get; }
+    public NetworkPlan Plan { get; }
 
     public PacketRecorder? Recorder { get; set; }
 

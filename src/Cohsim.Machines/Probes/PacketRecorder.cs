@@ -3,7 +3,6 @@ using System.Text;
 using Cohsim.Engine;
 using Cohsim.Machines.Traces;
 using Cohsim.Networks;
-using Cohsim.Networks.Traffic;
 
 namespace Cohsim.Machines.Probes;
 
@@ -18,10 +17,10 @@ internal sealed class PacketRecorder
     private long _skipped;
     private long? _pausedAt;
 
-    public PacketRecorder(TraceFile file, TraceNeeds needs, Clock clock)
+    public PacketRecorder(TraceFile file, NetworkPlan plan)
     {
-        (_file, _clock) = (file, clock);
-        _heading = Encoding.UTF8.GetBytes($"{PacketTableReader.OpeningFor(needs)}\n{PacketColumns.Heading}\n");
+        (_file, _clock) = (file, plan.CoreClock);
+        _heading = Encoding.UTF8.GetBytes($"{PacketTableReader.OpeningFor(plan)}\n{PacketColumns.Heading}\n");
         file.Write(_heading);
     }
 

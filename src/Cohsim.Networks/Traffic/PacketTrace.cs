@@ -10,22 +10,19 @@ namespace Cohsim.Networks.Traffic;
 /// <param name="Destination">The node that it is for.</param>
 internal readonly record struct TracedPacket(long Number, long Cycle, int Delay, Packet Packet, int Destination);
 
-/// <summary>What a trace needs of a network.</summary>
-/// <param name="Nodes">Null if the trace does not say.</param>
-/// <param name="Classes">How many classes of packets it has.</param>
-/// <param name="MostBytes">The size of its largest packet.</param>
-/// <param name="Order">The order that it wants within each class.</param>
-internal sealed record TraceNeeds(int? Nodes, int Classes, int MostBytes, MessageOrder Order);
-
 /// <summary>Packets that are read once, in order of time.</summary>
 internal interface IPacketTrace : IDisposable
 {
     string Format { get; }
 
-    TraceNeeds Needs { get; }
+    /// <summary>Null if the trace does not say.</summary>
+    int? Nodes { get; }
 
     /// <summary>The numbers of the later packets that must wait until the one just read has arrived.</summary>
     ReadOnlySpan<uint> Dependents { get; }
+
+    /// <summary>Adds the classes, the size and the order that its packets need.</summary>
+    NetworkPlan Require(NetworkPlan network);
 
     /// <returns>False at the end of a whole trace.</returns>
     /// <exception cref="InputException">It is cut short or damaged.</exception>

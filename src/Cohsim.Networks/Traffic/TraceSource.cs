@@ -34,8 +34,7 @@ internal sealed class TraceSource(TrafficPlan plan, IPacketTrace trace) : Traffi
     public override bool IsSaturated =>
         plan.CoreClock.CycleFrom(Driver.Now) - _lastCycle > Math.Max(LeastLagCycles, SaturatedLag * _lastCycle);
 
-    public override NetworkPlan Require(NetworkPlan network) =>
-        network with { Classes = trace.Needs.Classes, MostBytes = trace.Needs.MostBytes, Order = trace.Needs.Order };
+    public override NetworkPlan Require(NetworkPlan network) => trace.Require(network);
 
     public override void Start()
     {

@@ -27,9 +27,7 @@ internal sealed class NetraceReader : IPacketTrace
         if (BinaryPrimitives.ReadSingleLittleEndian(header[4..]) is not 1 and float version)
             throw file.Refuse($"{file.Name} has version {version} of netrace's format, and only version 1 is known");
         if (header[38] == 0) throw file.Refuse($"{file.Name}: the header is damaged, for it says that there are no nodes");
-
-        // The trace's dependencies keep its protocol live, so its packets need neither classes nor order.
-        Needs = new(Nodes: header[38], Classes: 1, DataBytes, MessageOrder.None);
+        Nodes = header[38];
         _packets = BinaryPrimitives.ReadUInt64LittleEndian(header[48..]);
         long notes = BinaryPrimitives.ReadUInt32LittleEndian(header[56..]);
         long regions = BinaryPrimitives.ReadUInt32LittleEndian(header[60..]);
@@ -41,9 +39,12 @@ internal sealed class NetraceReader : IPacketTrace
 
     public string Format => "netrace";
 
-    public TraceNeeds Needs { get; }
+    public int? Nodes { get; }
 
     public ReadOnlySpan<uint> Dependents => _dependents.AsSpan(0, _dependentCount);
+
+    // The trace's dependencies keep its protocol live, so its packets need neither classes nor order.
+    public NetworkPlan Require(NetworkPlan network) => network with { MostBytes = DataBytes };
 
     public bool TryRead(out TracedPacket packet)
     {
@@ -61,8 +62,8 @@ internal sealed class NetraceReader : IPacketTrace
         uint id = BinaryPrimitives.ReadUInt32LittleEndian(record[8..]);
         (int bytes, bool isResponse) = KindOf(record[16]);
         (int source, int destination) = (record[17], record[18]);
-        if (Math.Max(source, destination) >= Needs.Nodes)
-            throw Refuse($"it goes from node {source} to node {destination}, and the header has {Needs.Nodes} nodes");
+        if (Math.Max(source, destination) >= Nodes)
+            throw Refuse($"it goes from node {source} to node {destination}, and the header has {Nodes} nodes");
         if (id <= _lastId) throw Refuse($"its id {id} comes after id {_lastId}; ids must rise");
         long block = BinaryPrimitives.ReadUInt32LittleEndian(record[12..]) >> LineShift;
         Packet contents = new(source, bytes, 0, 0) { Block = block, IsResponse = isResponse };

@@ -1,5 +1,6 @@
 using System.Text;
 using Cohsim.Engine;
+using Cohsim.Networks;
 using Cohsim.Networks.Traffic;
 
 namespace Cohsim.Machines.Traces;
@@ -18,9 +19,10 @@ internal sealed class PacketTableReader : IPacketTrace
     private readonly TraceText _text;
     private readonly PacketColumns _columns;
     private readonly Queue<(TracedPacket Packet, long Line)> _ahead = new();
-    private TraceNeeds? _declared;
+    private int _classes = 1, _largest = 1;
+    private MessageOrder _order;
     private long _rows, _line;
-    private bool _isClosed;
+    private bool _isDeclared, _isClosed;
 
     /// <exception cref="InputException">It is no table of packets.</exception>
     public PacketTableReader(PacketTraceFile file)
@@ -36,37 +38,36 @@ internal sealed class PacketTableReader : IPacketTrace
             throw Refuse(problem.Message);
         }
 
-        while (_declared is null && _ahead.Count < RowsToJudgeBy && TryReadRow(out TracedPacket packet))
+        while (!_isDeclared && _ahead.Count < RowsToJudgeBy && TryReadRow(out TracedPacket packet))
+        {
             _ahead.Enqueue((packet, _line));
-        Needs = _declared ?? new(
-            Nodes: null,
-            _ahead.Select(row => row.Packet.Packet.Class + 1).Append(1).Max(),
-            _ahead.Select(row => row.Packet.Packet.Bytes).Append(1).Max(),
-            MessageOrder.None);
+            (_classes, _largest) = Including(packet.Packet);
+        }
     }
 
     public string Format => "table";
 
-    public TraceNeeds Needs { get; }
+    public int? Nodes { get; private set; }
 
     public ReadOnlySpan<uint> Dependents => [];
 
     // What a spreadsheet puts round a line that fills only its first cell.
     private static ReadOnlySpan<byte> Padding => " \t,;|\"'"u8;
 
-    /// <summary>The first line of a table with these needs.</summary>
-    public static string OpeningFor(TraceNeeds needs) =>
-        $"{Opening} nodes={needs.Nodes} classes={needs.Classes} largest={needs.MostBytes} "
-        + $"order={Spelling.Fold($"{needs.Order}")}";
+    /// <summary>The first line of a table of the packets that such a network carries.</summary>
+    public static string OpeningFor(NetworkPlan plan) =>
+        $"{Opening} nodes={plan.Nodes} classes={plan.Classes} largest={plan.MostBytes} order={Spelling.Fold($"{plan.Order}")}";
+
+    public NetworkPlan Require(NetworkPlan network) => network with { Classes = _classes, MostBytes = _largest, Order = _order };
 
     public bool TryRead(out TracedPacket packet)
     {
         if (_ahead.TryDequeue(out (TracedPacket, long) early)) (packet, _line) = early;
         else if (!TryReadRow(out packet)) return false;
-        if (packet.Packet.Class < Needs.Classes && packet.Packet.Bytes <= Needs.MostBytes) return true;
-        string wanted = $"classes={Math.Max(Needs.Classes, packet.Packet.Class + 1)} "
-            + $"largest={Math.Max(Needs.MostBytes, packet.Packet.Bytes)}";
-        throw Refuse(_declared is null
+        (int classes, int largest) = Including(packet.Packet);
+        if ((classes, largest) == (_classes, _largest)) return true;
+        string wanted = $"classes={classes} largest={largest}";
+        throw Refuse(!_isDeclared
             ? $"the first {RowsToJudgeBy} rows have no such class or size; "
                 + $"begin with '{Opening} {wanted}' and end with '{Closing}'"
             : $"the first line allows no such class or size; it needs {wanted}");
@@ -75,6 +76,9 @@ internal sealed class PacketTableReader : IPacketTrace
     public InputException Refuse(string problem) => _file.Refuse($"{_file.Name}:{_line}: {problem}");
 
     public void Dispose() => _text.Dispose();
+
+    private (int Classes, int Largest) Including(in Packet packet) =>
+        (Math.Max(_classes, packet.Class + 1), Math.Max(_largest, packet.Bytes));
 
     private bool TryReadRow(out TracedPacket packet)
     {
@@ -88,7 +92,7 @@ internal sealed class PacketTableReader : IPacketTrace
         }
         catch (FormatException problem)
         {
-            throw _declared is not null && !_text.TryRead(out _) ? CutShort() : Refuse(problem.Message);
+            throw _isDeclared && !_text.TryRead(out _) ? CutShort() : Refuse(problem.Message);
         }
     }
 
@@ -108,12 +112,12 @@ internal sealed class PacketTableReader : IPacketTrace
             if (bare[0] != '#' || (_columns is not null && bare is [_, not ((byte)' ' or (byte)'\t'), ..])) return true;
             string remark = string.Join(' ', Encoding.UTF8.GetString(bare).ToLowerInvariant().Split(' ', '\t', '\u00a0')
                 .Where(word => word != ""));
-            if (remark == Closing) _isClosed = _declared is not null;
+            if (remark == Closing) _isClosed = _isDeclared;
             else if (remark.StartsWith(Opening, StringComparison.Ordinal) && _columns is null) Declare(remark[Opening.Length..]);
         }
 
         line = [];
-        return _declared is null || _isClosed ? false : throw CutShort();
+        return !_isDeclared || _isClosed ? false : throw CutShort();
     }
 
     private InputException CutShort() =>
@@ -133,8 +137,8 @@ internal sealed class PacketTableReader : IPacketTrace
                 : throw Refuse($"{Spelling.Quote(word)} is no KEY=VALUE, such as nodes=16");
         }
 
-        _declared = new(
-            given.IsUnset(nodes) ? null : given.Get(nodes), given.Get(classes), given.Get(largest),
-            Enum.Parse<MessageOrder>(given.Get(order), ignoreCase: true));
+        (_isDeclared, _classes, _largest) = (true, given.Get(classes), given.Get(largest));
+        Nodes = given.IsUnset(nodes) ? null : given.Get(nodes);
+        _order = Enum.Parse<MessageOrder>(given.Get(order), ignoreCase: true);
     }
 }
