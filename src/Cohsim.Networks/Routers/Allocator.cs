@@ -19,7 +19,7 @@ internal struct Request
     /// <summary>Bit n stands for output <see cref="First"/> + n.</summary>
     public ulong Outputs;
 
-    /// <summary>The asker's own.</summary>
+    /// <summary>The asker's own, or the outputs that <see cref="Allocator.MatchPreferring"/> prefers.</summary>
     public ulong Note;
 
     public int Input, First;
@@ -64,10 +64,54 @@ internal sealed class Allocator(AllocatorKind kind, int rounds, int inputs, int 
         foreach (ref Request request in requests) request.Granted = Request.Refused;
         for (int round = 0; round < rounds; round++)
         {
-            Offer(requests);
+            Offer(requests, narrows: kind == AllocatorKind.InputFirst);
             if (!Accept(requests, isFirst: round == 0)) break;
         }
 
+        Forget(requests);
+    }
+
+    /// <summary>A match in which each arbiter prefers the outputs in a request's note. iSLIP knows no preference.</summary>
+    public void MatchPreferring(Span<Request> requests)
+    {
+        if (kind == AllocatorKind.Islip)
+        {
+            Match(requests);
+            return;
+        }
+
+        ulong claimed = 0;
+        foreach (ref Request request in requests)
+        {
+            request.Granted = Request.Refused;
+            if (kind == AllocatorKind.InputFirst)
+                request.Outputs = 1UL << Choose(request.Input, request.First, request.Note != 0 ? request.Note : request.Outputs);
+            claimed |= request.Outputs & request.Note;
+        }
+
+        foreach (ref Request request in requests) request.Outputs &= request.Note | ~claimed;
+        Offer(requests, narrows: false);
+        for (int index = 0; index < requests.Length; index++)
+        {
+            ref Request request = ref requests[index];
+            ulong offers = 0;
+            for (ulong bits = request.Outputs; bits != 0; bits &= bits - 1)
+            {
+                if (_favourite[request.First + BitOperations.TrailingZeroCount(bits)] == index + 1) offers |= bits & (0 - bits);
+            }
+
+            if ((offers & request.Note) == 0) continue;
+            for (ulong spurned = offers & ~request.Note; spurned != 0; spurned &= spurned - 1)
+                _favourite[request.First + BitOperations.TrailingZeroCount(spurned)] = Nobody;
+        }
+
+        Accept(requests, isFirst: true);
+        Forget(requests);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Forget(Span<Request> requests)
+    {
         foreach (ref Request request in requests)
         {
             if (request.Granted != Request.Refused) _favourite[request.First + request.Granted] = Nobody;
@@ -81,14 +125,14 @@ internal sealed class Allocator(AllocatorKind kind, int rounds, int inputs, int 
         return FirstFrom(among, (uint)place < 64 ? place : 0);
     }
 
-    // Each output that is still free finds its favourite.
-    private void Offer(Span<Request> requests)
+    // Each output that is still free finds its favourite, among inputs that may first narrow their wishes to one.
+    private void Offer(Span<Request> requests, bool narrows)
     {
         for (int index = 0; index < requests.Length; index++)
         {
             ref Request request = ref requests[index];
             if (request.Granted != Request.Refused) continue;
-            if (kind == AllocatorKind.InputFirst) request.Outputs = 1UL << Choose(request.Input, request.First, request.Outputs);
+            if (narrows) request.Outputs = 1UL << Choose(request.Input, request.First, request.Outputs);
             for (ulong bits = request.Outputs; bits != 0; bits &= bits - 1)
             {
                 int output = request.First + BitOperations.TrailingZeroCount(bits), next = _nextInput[output];

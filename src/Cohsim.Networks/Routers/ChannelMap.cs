@@ -60,6 +60,11 @@ internal sealed class ChannelMap
     /// <summary>The count that gives each group all the lanes of its routing.</summary>
     public int Needed { get; }
 
+    /// <summary>What to do if the channels are too few.</summary>
+    public string Cure => Needed <= MostChannels
+        ? $"give router.channels={Needed} or more"
+        : $"{Needed} channels are needed and the most is {MostChannels}, so set router.channel_choice=any and router.channels=0";
+
     /// <summary>The routing's, or 1 if the channels are too few; only a small torus is then free of deadlock.</summary>
     public int Lanes { get; }
 
@@ -106,9 +111,8 @@ internal sealed class ChannelMap
         {
             string who = groups > 1 ? $"each of the {groups} classes of messages" : "a packet";
             string what = routing.IsAdaptive ? "an adaptive channel and an escape" : "its own";
-            throw settings.Refuse(
-                $"too few virtual channels, since {who} needs {what}; give {Needed} or more, or 0 to fit",
-                RouterSettings.Channels);
+            string cure = Needed <= MostChannels ? $"give {Needed} or more, or 0 to fit" : Cure;
+            throw settings.Refuse($"too few virtual channels, since {who} needs {what}; {cure}", RouterSettings.Channels);
         }
     }
 

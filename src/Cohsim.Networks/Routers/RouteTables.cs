@@ -17,7 +17,13 @@ internal static class RouteTables
         Routing routing = (kind, wiring.Grid) switch
         {
             (RoutingKind.Table, _) => ShortestPaths(wiring),
-            (RoutingKind.UpDown, _) => UpAndDown(settings, wiring),
+            (RoutingKind.UpDown, _) => UpAndDown(wiring, out (int From, int To) gap) ?? throw settings.Refuse(
+                $"the one-way links leave no up-down route from router {gap.From} to router {gap.To}" +
+                (ChannelDependence.FindCycle(wiring, ShortestPaths(wiring), lanes: 1) is { } cycle
+                    ? $", and routes by table can deadlock, since each of these links may wait for the next: {cycle}; "
+                        + TwoWays(wiring)
+                    : "; set router.routing=table"),
+                RouterSettings.Routing, RouterSettings.Graph),
             (_, { } grid) => DimensionOrder(wiring, grid, grid.Wraps && settings.Get(RouterSettings.RandomTies)),
             _ => throw settings.Refuse(
                 "a graph has no dimensions; choose table, up-down or adaptive", RouterSettings.Routing, NetworkSettings.Shape),
@@ -25,6 +31,17 @@ internal static class RouteTables
         routing.IsAdaptive = asked == RoutingKind.Adaptive;
         return routing;
     }
+
+    /// <summary>What to do about a table of routes that can deadlock.</summary>
+    public static string CureFor(Wiring wiring) =>
+        (wiring.Routes.Count > 0 ? "change the routes, or " : "")
+        + (UpAndDown(wiring, out _) is null ? TwoWays(wiring) : "set router.routing=up-down");
+
+    // In a connected graph with as many links as routers, the links form one ring.
+    private static string TwoWays(Wiring wiring) =>
+        "give each 'arc' a way back and set router.routing=up-down" + (wiring.Links.Length == wiring.Routers
+            ? $", or for a one-way ring set network.topology=ring-hierarchy and rings.shape={wiring.Places.Length}"
+            : "");
 
     private static Routing DimensionOrder(Wiring wiring, Grid grid, bool tosses)
     {
@@ -68,8 +85,10 @@ internal static class RouteTables
     /// Routes that go towards router 0 until they can go away from it all the rest of the way, and so close no cycle
     /// (Schroeder and others, "Autonet: a High-speed, Self-configuring Local Area Network Using Point-to-point Links").
     /// </summary>
-    private static Routing UpAndDown(Settings settings, Wiring wiring)
+    /// <returns>Null if one-way links leave a gap: two routers that no such route joins.</returns>
+    private static Routing? UpAndDown(Wiring wiring, out (int From, int To) gap)
     {
+        gap = default;
         ushort[] depth = wiring.HopsTo(0);
         int[] fromTop = [.. Enumerable.Range(0, wiring.Routers).OrderBy(router => depth[router])];
         bool[] down = Array.ConvertAll(
@@ -87,9 +106,8 @@ internal static class RouteTables
                 int port = descends ? NearestPort(wiring, router, descent, down) : NearestPort(wiring, router, hops, up);
                 if (port < 0)
                 {
-                    throw settings.Refuse(
-                        $"the one-way links leave no up-down route from router {router} to router {destination}; " +
-                        "set router.routing=table", RouterSettings.Routing, RouterSettings.Graph);
+                    gap = (router, destination);
+                    return null;
                 }
 
                 if (!descends) hops[router] = (ushort)(hops[wiring.LinksFrom(router)[port].To] + 1);

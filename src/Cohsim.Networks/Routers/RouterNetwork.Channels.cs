@@ -30,7 +30,7 @@ internal sealed partial class RouterNetwork
             {
                 int index = (input << _shift) + Lowest(heads);
                 ref Channel channel = ref _channels[index];
-                if (channel.ReadyAt > _now || (!channel.KnowsExit && !Route(in router, ref channel)) || !isOpen) continue;
+                if (channel.ReadyAt > _step || (!channel.KnowsExit && !Route(in router, ref channel)) || !isOpen) continue;
                 if (_batches is not null) _batches[router.Number].Channel = _now;
                 (int exit, ulong open) = OpenChannels(in router, ref channel);
                 if (open == 0) continue;
@@ -68,7 +68,7 @@ internal sealed partial class RouterNetwork
 
         (channel.Exit, channel.Lane, channel.KnowsExit) = ((byte)exit, (byte)lane, true);
         if (_design.Route == 0) return true;
-        long start = _batches is null ? _now : Join(ref _batches[router.Number].Route, _now, _design.Route);
+        long start = _batches is null ? _step : Join(ref _batches[router.Number].Route, _now, _design.Route);
         channel.ReadyAt = start + _design.Route;
         return false;
     }
@@ -145,7 +145,7 @@ internal sealed partial class RouterNetwork
         input.Routed |= BitOf(index);
         if ((input.Occupied & ~input.Routed) == 0) router.Waiting &= ~input.Bit;
         (channel.Exit, channel.Target, channel.Left) = ((byte)exit, target, worm.Flits);
-        channel.ReadyAt = _now + _design.Channel;
+        channel.ReadyAt = _step + _design.Channel;
         if (far.Kind == PortKind.Ejection) return;
         Append(ref _channels[target].First, ref _channels[target].Last, channel.First);
         if ((taken & _map[worm.Group].Adaptive) == 0) (worm.Link, worm.Lane) = (far.Origin, channel.Lane);

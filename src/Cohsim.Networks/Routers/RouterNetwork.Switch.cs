@@ -7,7 +7,7 @@ internal sealed partial class RouterNetwork
 {
     private readonly Allocator _switchAllocator;
 
-    // For each port, if a crossbar that is not pipelined may hand its link several flits at once.
+    // For each port, if the crossbar may hand its link several flits at once.
     private readonly long[] _lastArrival;
 
     private void AllocateSwitch(ref Router router)
@@ -49,7 +49,7 @@ internal sealed partial class RouterNetwork
             int first = request.Input << _shift, number = Allocator.FirstFrom(request.Note, port.NextToSwitch);
             while (_channels[first + number].Exit != exit) number = Allocator.FirstFrom(request.Note, number + 1);
             port.NextToSwitch = (byte)(number + 1);
-            Cross(ref router, ref port, first + number, number);
+            Cross(ref router, ref port, first + number, number, speedup: null);
         }
     }
 
@@ -71,18 +71,19 @@ internal sealed partial class RouterNetwork
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Cross(ref Router router, ref Port port, int index, int number)
+    private void Cross(ref Router router, ref Port port, int index, int number, Speedup? speedup)
     {
         ref Channel channel = ref _channels[index];
         int target = channel.Target;
         ref Port far = ref _ports[target >> _shift];
         if (Watcher is not null) DescribeCrossing(in router, in channel);
         _credits[target]--;
-        _creditsDue.Add(_now + port.CreditFlight, port.FirstCredit + number);
+        _creditsDue.Add(speedup?.CreditDue(index >> _shift) ?? _now + port.CreditFlight, port.FirstCredit + number);
         port.Occupied &= ~((--channel.Flits == 0 ? 1UL : 0) << number);
         router.Occupied &= ~(port.Bit & (0 - (port.Occupied == 0 ? 1UL : 0)));
 
-        long arrival = _batches is null ? _now + far.Flight : ArrivalInBatches(in router, target >> _shift);
+        long arrival = _batches is not null ? ArrivalInBatches(in router, target >> _shift)
+            : speedup?.Arrival(target >> _shift) ?? _now + far.Flight;
         if (far.Kind == PortKind.Link)
         {
             Launch(ref far, target, arrival);

@@ -34,6 +34,9 @@ internal sealed partial class RouterNetwork : SteppedNetwork
     private readonly int _shortestLink;
     private Worm[] _worms = new Worm[64];
     private long _now = -1, _hops;
+
+    // The routers' own time, which is the cycle unless they are faster than their links.
+    private long _step;
     private int _flitsOnWires;
     private bool _hasMoved;
 
@@ -58,17 +61,21 @@ internal sealed partial class RouterNetwork : SteppedNetwork
         _coins = routing.HasTies ? new(plan.Seed, "router.ties") : null;
         _isChoosy = design.CutsThrough || design.WaitsForTail || map.Choice == ChannelChoice.Any;
         _channelAllocator = AllocatorFor(RouterSettings.ChannelAllocator, RouterSettings.ChannelIterations, _channels.Length);
-        _switchAllocator = AllocatorFor(RouterSettings.SwitchAllocator, RouterSettings.SwitchIterations, _ports.Length);
+        _switchAllocator = AllocatorFor(
+            RouterSettings.SwitchAllocator, RouterSettings.SwitchIterations,
+            _ports.Length * Math.Max(design.SwitchInputs, design.SwitchOutputs));
+        _speedup = design.HasSpeedups ? new(this) : null;
 
-        // A stage of one cycle is the same whether pipelined or not.
         const long Early = int.MinValue;
-        bool hasBatches = !design.IsPipelined && (design.Route | design.Channel | design.Switch | design.Crossbar) > 1;
-        _batches = hasBatches ? new Batches[wiring.Routers] : null;
-        _lastArrival = new long[hasBatches ? _ports.Length : 0];
+        _batches = design.HasBatches ? new Batches[wiring.Routers] : null;
+        _lastArrival = new long[design.HasBatches || design.HasSpeedups ? _ports.Length : 0];
         _batches.AsSpan().Fill(new() { Route = Early, Channel = Early, Switch = Early, Crossbar = Early });
 
         // A flit may wait for a batch of the crossbar, and then for that batch's other flits.
         int horizon = _ports.Max(port => port.Flight + port.CreditFlight) + (2 * design.Crossbar);
+
+        // Only credits bound the flits that queue for a link.
+        if (design.OutrunsLinks) horizon += map.Count * design.InputFlits;
         (_flitsDue, _creditsDue) = (new(horizon), new(horizon));
     }
 
@@ -80,18 +87,20 @@ internal sealed partial class RouterNetwork : SteppedNetwork
     public override long LeastTime(int source, int destination)
     {
         int hops = _wiring.HopsTo(_wiring.Places[destination])[_wiring.Places[source]];
-        int head = _design.Route + _design.Channel, onward = _design.Switch + _design.Crossbar + _shortestLink;
-        return Plan.Clock.TimeOf(_design.Injection + (hops * (long)(head + onward)) + head + _design.Exit);
+        int steps = (int)Math.Ceiling(_design.Steps), head = _design.Route + (_design.Speculates ? 0 : _design.Channel);
+        int router = (head + _design.Switch + _design.Crossbar) / steps;
+        int last = Math.Max((head / steps) + 1, router + _design.Ejection);
+        return Plan.Clock.TimeOf(_design.Injection + (hops * (long)(router + _shortestLink)) + last);
     }
 
     protected override long Advance(long cycle)
     {
         // Credits wake nobody, so they are taken in late if the network has rested.
         for (long due = _now + 1, last = Math.Min(cycle, _now + _creditsDue.Length); due <= last; due++) TakeCredits(due);
-        (_now, _hasMoved) = (cycle, false);
+        (_now, _step, _hasMoved) = (cycle, cycle, false);
         bool isBusy = Inject();
         TakeFlits();
-        isBusy |= VisitRouters();
+        isBusy |= _speedup?.VisitRouters() ?? VisitRouters();
         if (_hasMoved) Progress(cycle);
         if (isBusy) return cycle + 1;
         if (_flitsOnWires == 0) return EventQueue.Never;

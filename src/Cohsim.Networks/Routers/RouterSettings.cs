@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Numerics;
 using Cohsim.Engine;
 using Cohsim.Networks.Stepping;
@@ -9,6 +10,7 @@ namespace Cohsim.Networks.Routers;
 internal static class RouterSettings
 {
     public const string NoGraph = "none";
+    public const int MostSpeedup = 64;
 
     public static readonly Setting<string> Graph = new(
         "network.graph", "", "The file that lists the links of the graph topology", NoGraph, () => "a path, or none",
@@ -69,11 +71,29 @@ internal static class RouterSettings
     public static readonly Setting<bool> Pipelined = Setting.Flag(
         "router.pipelined", true, "A stage of several cycles starts new work in each; otherwise it finishes one batch first");
 
+    public static readonly Setting<int> InputSpeedup = Setting.Count(
+        "router.input_speedup", 1, 1, MostSpeedup, "Inputs of the switch for each input port, whose channels share them out");
+
+    public static readonly Setting<int> OutputSpeedup = Setting.Count(
+        "router.output_speedup", 1, 1, MostSpeedup, "Outputs of the switch for each output port; flits then queue for the link");
+
+    public static readonly Setting<double> InternalSpeedup = new(
+        "router.internal_speedup", "", "Steps of a router in each network cycle; its stages' delays then count steps", 1,
+        () => $"1 to {MostSpeedup}, such as 1.5",
+        text => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double steps)
+            && steps is >= 1 and <= MostSpeedup
+                ? Math.Round(steps, 6)
+                : throw new FormatException($"give a number from 1 to {MostSpeedup}, such as 1.5"),
+        steps => steps.ToString(CultureInfo.InvariantCulture));
+
+    public static readonly Setting<bool> Speculative = Setting.Flag(
+        "router.speculative", false, "A head asks for the switch while it asks for a channel, which needs a channel_delay of 1");
+
     public static IReadOnlyList<Setting> All { get; } =
     [
         Graph, Nodes, Channels, Choice, Buffer, OutputBuffer, Switching, WaitForTail, Routing, RandomTies, ChannelAllocator,
         SwitchAllocator, ChannelIterations, SwitchIterations, RoutingDelay, ChannelDelay, SwitchDelay, CreditDelay,
-        InjectionDelay, EjectionDelay, Pipelined,
+        InjectionDelay, EjectionDelay, Pipelined, InputSpeedup, OutputSpeedup, InternalSpeedup, Speculative,
     ];
 
     /// <summary>A value of <see cref="Graph"/> that was written in some folder, as it reads from any other.</summary>
@@ -96,14 +116,13 @@ internal static class RouterSettings
         ChannelMap channels = new(plan, routing);
         if (ChannelDependence.FindCycle(wiring, routing, channels.Lanes) is { } cycle)
         {
-            string cure = channels.Lanes < routing.Lanes
-                ? $"give router.channels={channels.Needed} or more"
-                : "change the routes, or set router.routing=up-down";
+            string cure = channels.Lanes < routing.Lanes ? channels.Cure : RouteTables.CureFor(wiring);
             throw settings.Refuse(
                 $"the routing can deadlock, since each of these links may wait for the next: {cycle}; {cure}",
                 NetworkSettings.Shape, channels.Lanes < routing.Lanes ? Channels : Routing);
         }
 
+        design.CheckSwitch(settings, wiring, channels.Count);
         return new RouterNetwork(plan, design, wiring, routing, channels);
     }
 

@@ -62,7 +62,7 @@ internal struct Port
 /// <summary>A virtual channel of an input port. Flits are only counted: they belong to its queue of packets in order.</summary>
 internal struct Channel
 {
-    /// <summary>The first cycle in which its first flit may take its next step.</summary>
+    /// <summary>The first of the router's steps in which its first flit may go on.</summary>
     public long ReadyAt;
 
     /// <summary>The packets that were given this channel, and whose tails have not left; or <see cref="Worm.None"/>.</summary>

@@ -6,9 +6,11 @@ namespace Cohsim.Networks.Routers;
 /// <param name="From">The router that drives it.</param>
 /// <param name="To">The router at its far end.</param>
 /// <param name="Latency">In network cycles.</param>
-/// <param name="Dimension">The dimension of a grid along which it runs.</param>
-internal readonly record struct Wire(int From, int To, int Latency, int Dimension = 0)
+/// <param name="Direction">In a grid, its <see cref="Grid.DirectionOf"/>.</param>
+internal readonly record struct Wire(int From, int To, int Latency, int Direction = 0)
 {
+    public int Dimension => Direction >> 1;
+
     public override string ToString() => $"{From}->{To}";
 }
 
@@ -56,7 +58,7 @@ internal sealed class Wiring
     public IReadOnlyList<(int At, int For, int Next)> Routes { get; init; } = [];
 
     public static Wiring Of(Grid grid, int[] places, int latency) =>
-        new(grid.Routers, grid.Links.Select(link => new Wire(link.From, link.To, latency, grid.DimensionOf(link.Id))), places)
+        new(grid.Routers, grid.Links.Select(link => new Wire(link.From, link.To, latency, grid.DirectionOf(link.Id))), places)
         { Grid = grid };
 
     /// <summary>The link of a router's port 0.</summary>

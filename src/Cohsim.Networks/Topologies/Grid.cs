@@ -34,6 +34,9 @@ internal sealed class Grid : Topology
 
     public int Routers { get; }
 
+    /// <summary>Two for each dimension.</summary>
+    public int Directions => _ports;
+
     public bool Wraps => Array.Exists(_dimensions, dimension => dimension.Wraps);
 
     public override int LinkIds => Routers * _ports;
@@ -57,7 +60,8 @@ internal sealed class Grid : Topology
         return sides;
     }
 
-    public int DimensionOf(int link) => link % _ports / 2;
+    /// <summary>Twice a link's dimension, and one more if it runs towards lower places.</summary>
+    public int DirectionOf(int link) => link % _ports;
 
     public override int Route(int source, int destination, Span<ushort> links)
     {

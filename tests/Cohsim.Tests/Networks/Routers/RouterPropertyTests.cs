@@ -13,16 +13,21 @@ public sealed class RouterPropertyTests
         bool isPipelined = random.Next(3) > 0, isFixed = choice == "block";
         string[] allocators = ["islip", "input-first", "output-first"];
         string[] stages = ["routing", "channel", "switch", "credit", "injection", "ejection"];
+        string outputBuffer = isPipelined ? Pick("0", "0", "1", "4") : "0";
+        string speedups = random.Next(2) == 0 ? "" :
+            $" router.input_speedup={random.Next(1, 4)} router.output_speedup={random.Next(1, 3)}" +
+            (isPipelined && outputBuffer == "0" ? $" router.internal_speedup={Pick("1", "1.3", "2", "3.5")}" : "") +
+            (isPipelined ? Pick("", " router.speculative=true router.channel_delay=1") : "");
         return $"router.channel_choice={choice} router.switching={switching} router.pipelined={isPipelined} " +
             $"router.channels={(choice == "class" ? Pick("0", "0", "13", "64") : Pick("0", "4", "6"))} " +
             $"router.buffer={random.Next(1, 7) + (switching == "wormhole" ? 0 : 4)} " +
-            $"router.output_buffer={(isPipelined ? Pick("0", "0", "1", "4") : 0)} router.wait_for_tail={random.Next(4) == 0} " +
+            $"router.output_buffer={outputBuffer} router.wait_for_tail={random.Next(4) == 0} " +
             $"router.routing={(isFixed ? "auto" : Pick("auto", "auto", "adaptive", "up-down"))} " +
             $"router.random_ties={!isFixed && random.Next(3) == 0} router.nodes={Pick("1", "1", "2", "3")} " +
             $"router.channel_allocator={Pick(allocators)} router.switch_allocator={Pick(allocators)} " +
             $"router.channel_iterations={random.Next(1, 4)} router.switch_iterations={random.Next(1, 4)} " +
             $"network.router_latency={random.Next(4)} network.link_latency={random.Next(1, 4)} " +
-            string.Join(' ', stages.Select(stage => $"router.{stage}_delay={Pick("0", "0", "1", "3")}"));
+            string.Join(' ', stages.Select(stage => $"router.{stage}_delay={Pick("0", "0", "1", "3")}")) + speedups;
 
         string Pick(params string[] choices) => choices[random.Next(choices.Length)];
     }

@@ -21,6 +21,11 @@ public sealed class RouterRefusalTests
     [InlineData(16, "router.channel_choice=block router.routing=adaptive", "only on fixed routes")]
     [InlineData(16, "router.channel_choice=block router.channels=3 network.topology=torus", "an even number")]
     [InlineData(16, "router.output_buffer=2 router.pipelined=false", "only in a pipelined router")]
+    [InlineData(16, "router.output_buffer=2 router.internal_speedup=2", "not modelled in a faster router")]
+    [InlineData(16, "router.pipelined=false router.routing_delay=2 router.internal_speedup=2", "must be pipelined")]
+    [InlineData(16, "router.speculative=true", "give router.channel_delay=1")]
+    [InlineData(16, "router.speculative=true router.channel_delay=1 router.pipelined=false router.switch_delay=2", "every cycle")]
+    [InlineData(16, "router.output_speedup=2 router.buffer=4096", "give each 2048 or less")]
     [InlineData(65, "network.topology=crossbar", "65 ports")]
     [InlineData(16, "network.dimensions=1 network.columns=4", "one row must hold all 16")]
     [InlineData(4, "network.topology=graph", "name the file")]
@@ -49,6 +54,42 @@ public sealed class RouterRefusalTests
     {
         using GraphText graph = new(lines);
         Assert.Contains(reason, Refusal(4, $"{graph.Settings} {settings}"));
+    }
+
+    [Theory]
+    [InlineData("")]
+    [InlineData("router.routing=table")]
+    [InlineData("router.routing=adaptive")]
+    public void Both_cures_for_a_one_way_ring_work(string routing)
+    {
+        using GraphText ring = new("arc 0 1;arc 1 2;arc 2 3;arc 3 0"), twoWays = new(Square);
+        Assert.EndsWith(
+            "0->1, 1->2, 2->3, 3->0; give each 'arc' a way back and set router.routing=up-down, " +
+            "or for a one-way ring set network.topology=ring-hierarchy and rings.shape=4",
+            Refusal(4, $"{ring.Settings} {routing}"));
+        SteppedRig.AssertSound(4, $"{twoWays.Settings} {routing} router.routing=up-down", seed: 1, packets: 50);
+        SteppedRig.AssertSound(4, $"{routing} network.topology=ring-hierarchy rings.shape=4", seed: 1, packets: 50);
+    }
+
+    // No route passes through router 0, so the ring is never closed.
+    [Fact]
+    public void A_table_is_advised_only_if_it_cannot_deadlock()
+    {
+        using GraphText graph = new("arc 0 1;arc 1 2;arc 2 3;arc 3 0;node 0 0;node 1 2");
+        Assert.EndsWith("; set router.routing=table", Refusal(2, graph.Settings));
+        SteppedRig.AssertSound(2, $"{graph.Settings} router.routing=table", seed: 1, packets: 50);
+    }
+
+    [Theory]
+    [InlineData("network.topology=torus")]
+    [InlineData("router.routing=adaptive")]
+    public void More_channels_than_a_link_can_have_are_not_advised(string settings)
+    {
+        const string Cure = "router.channel_choice=any router.channels=0";
+        Assert.EndsWith(Cure.Replace(" ", " and "), Assert.Throws<InputException>(() => Build("")).Message);
+        Assert.Equal(2 + 1, Build(Cure).Latency(0, 1, bytes: 8));
+
+        SteppedRig Build(string cure) => new(25, $"{settings} {cure}", plan => plan with { Classes = 40 });
     }
 
     // Each router takes one cycle, and a link one unless it says otherwise.
