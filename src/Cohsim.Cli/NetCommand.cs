@@ -3,6 +3,7 @@ using Cohsim.Engine;
 using Cohsim.Experiments.Net;
 using Cohsim.Experiments.Sweeps;
 using Cohsim.Machines;
+using Cohsim.Networks.BookSim;
 
 namespace Cohsim.Cli;
 
@@ -58,14 +59,15 @@ internal sealed class NetCommand : Command
     {
         string? bookSim = arguments.GetValue(_bookSim);
         MachineFile? machine = bookSim is null ? _machine.Load(arguments) : null;
-        NetRequest request = RequestOf(arguments, machine) with { BookSim = bookSim };
         Overrides given = _machine.Overrides(arguments);
-        if (bookSim is not null && (given, request) is not ({ Machine: null, Plugins: [] }, { Trace: null, Curve: null }))
+        if (bookSim is not null && (given, arguments.GetValue(_trace)) is not ({ Machine: null, Plugins: [] }, null))
         {
             throw new InputException(
-                "a BookSim configuration is a whole network with its traffic; leave out --machine, --plugin, --trace and curves");
+                "a BookSim configuration is a whole network with its traffic; leave out --machine, --plugin and --trace");
         }
 
+        BookSimFile? configuration = bookSim is null ? null : BookSimFile.Read(bookSim, given.Settings);
+        NetRequest request = RequestOf(arguments, machine, configuration) with { BookSim = bookSim };
         List<(string Path, string Role)> inUse = [.. machine?.Inputs ?? [(bookSim!, "BookSim configuration")]];
         if (request.Trace is { } trace and not "-") inUse.Add((trace, "trace"));
         using OutputFile? json = _json.Prepare(arguments, _streams, inUse);
@@ -75,9 +77,9 @@ internal sealed class NetCommand : Command
         Action<string> print = aside ? _streams.PrintError : _streams.Print;
         NetResult result = Simulate(
             options => machine is null
-                ? NetRun.RunBookSim(given.Settings, request, options)
-                : NetRun.Run(machine.Settings, request, options with { Jobs = (int)_jobs.Read(arguments) }),
-            print, quiet);
+                ? NetRun.RunBookSim(configuration!.Keys, request, options)
+                : NetRun.Run(machine.Settings, request, options),
+            (int)_jobs.Read(arguments), print, quiet);
         try
         {
             if (json is not null) ResultFile.Save(json, stream => NetRun.WriteJson(stream, request, result));
@@ -93,11 +95,12 @@ internal sealed class NetCommand : Command
     }
 
     /// <summary>A result that is run again brings its trace or its rates, unless the command line has either.</summary>
-    private NetRequest RequestOf(ParseResult arguments, MachineFile? machine)
+    private NetRequest RequestOf(ParseResult arguments, MachineFile? machine, BookSimFile? configuration)
     {
         string? trace = arguments.GetValue(_trace);
         string? rates = arguments.GetValue(_rates) ?? (arguments.GetValue(_curve) ? Curve.Chosen : null);
-        if (trace is null && rates is null) (trace, rates) = (machine?.Recorded(Name, "trace"), machine?.Recorded(Name, "curve"));
+        if (trace is null && rates is null)
+            (trace, rates) = (machine?.Recorded(Name, "trace"), machine?.Recorded(Name, "curve") ?? configuration?.Curve);
         Setting<long> number = Setting.Number(_follow.Name, 0, 0, long.MaxValue, "");
         return new()
         {
@@ -107,13 +110,14 @@ internal sealed class NetCommand : Command
         };
     }
 
-    private NetResult Simulate(Func<NetOptions, NetResult> run, Action<string> print, bool quiet)
+    private NetResult Simulate(Func<NetOptions, NetResult> run, int jobs, Action<string> print, bool quiet)
     {
         var line = new ProgressLine(_streams, TimeProvider.System);
         var options = new NetOptions
         {
             Cancellation = _interruption.Token,
             Input = _streams.Input,
+            Jobs = jobs,
             Progress = quiet ? null : (cycles, packets) => line.Update((cycles, packets), Describe),
             Print = text =>
             {

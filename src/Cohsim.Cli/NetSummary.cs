@@ -27,7 +27,7 @@ internal sealed class NetSummary(RunResult result, bool colour) : SummaryText(re
             $"{nodes} node{(nodes == "1" ? "" : "s")}, {settings.Text(NetworkSettings.Shape)}, "
             + $"{settings.Text(NetworkSettings.Model)} model",
             "finished");
-        if (summary.Stats.Has("points")) summary.Curve();
+        if (summary.Stats.Has("points")) summary.Curve(summary.IsClosed ? "requests" : "flits", flitsOfRate: 1);
         else if (summary.Stats.Has("cycles")) summary.Point();
         return summary.Text.ToString();
     }
@@ -43,13 +43,20 @@ internal sealed class NetSummary(RunResult result, bool colour) : SummaryText(re
         string shape =
             $"{keys.Text(BookSimKeys.Radix)}-ary {keys.Text(BookSimKeys.Dimensions)}-{keys.Text(BookSimKeys.Topology)}";
         Heading($"{keys.Text(BookSimKeys.Traffic)} traffic", configuration, $"{shape}, BookSim's rules", "finished");
+        if (Stats.Has("points"))
+            Curve(keys.Get(BookSimKeys.RateUsesFlits) == 1 ? "flits" : "packets", BookSimNetwork.FlitsOfRate(keys));
+        else if (Stats.Has("cycles")) BookSimPoint(keys);
+        return Text.ToString();
+    }
+
+    private void BookSimPoint(Settings keys)
+    {
         Row("cycles", $"{Stats.Count("cycles"):N0}", $"{Stats.Count("measuredCycles"):N0} of them measured");
-        Row("packets", $"{Stats.Count("packetsDelivered"):N0}", "measured");
+        Row("packets", $"{Stats.Count("packetsDelivered"):N0}", $"measured, with seed {keys.Text(BookSimKeys.Seed)}");
         Row("latency", $"{Stats.Value("packetLatency"):N2}",
             Stats.Count("stable") == 0 ? "cycles so far; BookSim would call this run unstable" : "cycles");
         Row("accepted", Rate(Stats.Value("acceptedFlitRate")), "flits per node and cycle");
         Saturation();
-        return Text.ToString();
     }
 
     private void Point()
@@ -85,9 +92,9 @@ internal sealed class NetSummary(RunResult result, bool colour) : SummaryText(re
         $"{Error(Stats, group)} cycles; deviation {Math.Sqrt(Stats.Value($"{group}.variance")):N1}, ".TrimStart()
         + $"longest {Stats.Value($"{group}.worstHigh"):N0}");
 
-    private void Curve()
+    private void Curve(string things, double flitsOfRate)
     {
-        string unit = $"{(IsClosed ? "requests" : "flits")} per node and cycle", group = IsClosed ? "requests" : "packets";
+        string unit = $"{things} per node and cycle", group = IsClosed ? "requests" : "packets";
         bool saturates = Stats.Has("curve.firstSaturatedRate");
         Row("saturation", saturates ? Rate(Stats.Value("curve.saturationRate")) : "none", saturates
             ? $"{unit}; saturated at {Rate(Stats.Value("curve.firstSaturatedRate"))}"
@@ -95,12 +102,16 @@ internal sealed class NetSummary(RunResult result, bool colour) : SummaryText(re
         Row("peak", Rate(Stats.Value("curve.peakThroughput")), $"accepted of {Rate(Stats.Value("curve.peakRate"))} offered");
         Host(Stats.Count("curve.packets"), "packets");
 
-        Text.Append('\n').Append(Paint($"{"offered",12}{"accepted",12}{"latency",12}{"",12}{"longest",10}", "2")).Append('\n');
+        // BookSim's rules give only a mean.
+        bool hasSpread = Stats.Has($"{group}.worstHigh");
+        string heading = $"{"offered",12}{"accepted",12}{"latency",12}" + (hasSpread ? $"{"longest",22}" : "");
+        Text.Append('\n').Append(Paint(heading, "2")).Append('\n');
         foreach (StatGroup point in Stats.Items("points"))
         {
-            Text.Append($"{point.Label,12}{Rate(point.Value(IsClosed ? "requests.rate" : "acceptedFlitRate")),12}")
-                .Append($"{point.Value($"{group}.latency"),12:N2} {Error(point, group),-11}")
-                .Append($"{point.Value($"{group}.worstHigh"),10:N0}")
+            double accepted = IsClosed ? point.Value("requests.rate") : point.Value("acceptedFlitRate") / flitsOfRate;
+            Text.Append($"{point.Label,12}{Rate(accepted),12}")
+                .Append($"{point.Value(IsClosed ? "requests.latency" : "packetLatency"),12:N2}")
+                .Append(hasSpread ? $" {Error(point, group),-11}{point.Value($"{group}.worstHigh"),10:N0}" : "")
                 .Append(point.Count("saturated") == 0 ? "\n" : $"  {Paint("saturated", "33")}\n");
         }
     }

@@ -6,7 +6,7 @@ using Cohsim.Networks.Traffic;
 namespace Cohsim.Experiments.Net;
 
 /// <summary>Latency and throughput over the offered rate. Points run in rounds, so threads cannot change which are run.</summary>
-internal sealed class Curve(Settings settings, NetOptions options)
+internal sealed class Curve(ICurveSubject subject, NetOptions options)
 {
     /// <summary>What stands for the rates of a curve that chooses its own.</summary>
     public const string Chosen = "auto";
@@ -29,7 +29,6 @@ internal sealed class Curve(Settings settings, NetOptions options)
         Packets = new("packets", "packets", "Packets sent in all points, warm-up included");
 
     private readonly SortedDictionary<double, StatGroup> _points = [];
-    private readonly bool _isClosed = settings.Get(TrafficSettings.Kind) == Loop.Closed;
     private readonly Lock _progress = new();
     private long _cycles, _packets;
     private Ending _ending = NetPoint.Finished;
@@ -71,7 +70,7 @@ internal sealed class Curve(Settings settings, NetOptions options)
     {
         if (rates.Count > 0) Measure(rates);
         else Search();
-        return NetPoint.ResultOf(settings, _ending, Report());
+        return NetPoint.ResultOf(subject.Settings, _ending, Report());
     }
 
     private static double ToThreeDigits(double rate) => Math.Clamp(double.Parse($"{rate:G3}"), TrafficSettings.LeastRate, 1);
@@ -80,8 +79,8 @@ internal sealed class Curve(Settings settings, NetOptions options)
     {
         Measure([1]);
         if (_points.Count == 0) return;
-        double most = Accepted(_points[1]);
-        Measure((_isClosed ? ClosedShares : OpenShares).Select(share => ToThreeDigits(share * most)));
+        double most = subject.Accepted(_points[1]);
+        Measure((subject.IsClosed ? ClosedShares : OpenShares).Select(share => ToThreeDigits(share * most)));
         for (int round = 0; round < MostRounds && FirstSaturatedRate is { } high; round++)
         {
             double low = SaturationRate;
@@ -111,10 +110,9 @@ internal sealed class Curve(Settings settings, NetOptions options)
 
     private RunResult Measure(double rate)
     {
-        NetPoint point = new(settings.With(TrafficSettings.Rate.Key, TrafficSettings.Text(rate)));
         long lastCycles = 0, lastPackets = 0;
-        RunResult result = point.Run(Count, options.Cancellation);
-        Count(result.Stats.Count("cycles"), point.Driver.Sent);
+        (RunResult result, long sent) = subject.Run(rate, Count, options.Cancellation);
+        Count(result.Stats.Count("cycles"), sent);
         return result;
 
         void Count(long cycles, long packets)
@@ -129,20 +127,18 @@ internal sealed class Curve(Settings settings, NetOptions options)
         }
     }
 
-    private double Accepted(StatGroup point) => point.Value(_isClosed ? "requests.rate" : "acceptedFlitRate");
-
     private StatGroup Report()
     {
         StatGroup stats = new();
         if (_points.Count == 0) return stats;
-        (double peakRate, StatGroup peak) = _points.MaxBy(point => Accepted(point.Value));
+        (double peakRate, StatGroup peak) = _points.MaxBy(point => subject.Accepted(point.Value));
         stats.Accumulate(peak, +1);
         StatGroup curve = stats.Group("curve");
-        curve.AddReal(Peak, Accepted(peak));
+        curve.AddReal(Peak, subject.Accepted(peak));
         curve.AddReal(PeakRate, peakRate);
         curve.AddReal(Saturation, SaturationRate);
         if (FirstSaturatedRate is { } first) curve.AddReal(FirstSaturated, first);
-        curve.AddReal(LowLoad, _points.First().Value.Value(_isClosed ? "requests.latency" : "packetLatency"));
+        curve.AddReal(LowLoad, _points.First().Value.Value(subject.IsClosed ? "requests.latency" : "packetLatency"));
         curve.Add(Packets, _packets);
         foreach ((double rate, StatGroup point) in _points)
         {

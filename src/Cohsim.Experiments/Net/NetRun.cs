@@ -14,17 +14,22 @@ internal sealed class NetRun
     private readonly NetOptions _options;
     private readonly List<string> _notices = [];
 
-    private NetRun(NetRequest request, NetOptions options) => (_request, _options) = (request, options);
+    private NetRun(NetRequest request, NetOptions options)
+    {
+        (_request, _options) = (request, options);
+        if (request is { Curve: not null, Trace: not null })
+            throw new InputException("a trace has its own rate, so it gives no curve; leave out one of the two");
+        if (request is { Curve: not null, Followed.Count: > 0 })
+        {
+            Setting rate = request.BookSim is null ? TrafficSettings.Rate : BookSimKeys.Rate;
+            throw new InputException($"packets can be followed in one run, but not in a curve; set {rate.Key} in place of it");
+        }
+    }
 
     /// <summary>Equal inputs give equal statistics, however many jobs there are.</summary>
     /// <exception cref="InputException">The request, the settings or the trace is bad, however far into it.</exception>
     public static NetResult Run(Settings settings, NetRequest request, NetOptions options)
     {
-        if (request is { Curve: not null, Trace: not null })
-            throw new InputException("a trace has its own rate, so it gives no curve; leave out one of the two");
-        if (request is { Curve: not null, Followed.Count: > 0 })
-            throw new InputException("packets can be followed in one run, but not in a curve; set traffic.rate in place of it");
-
         long start = Stopwatch.GetTimestamp();
         NetRun run = new(request, options);
         NetResult result = request.Trace is { } path ? run.Replay(settings.Tracked(), path)
@@ -36,24 +41,20 @@ internal sealed class NetRun
         };
     }
 
-    /// <summary>Runs <see cref="NetRequest.BookSim"/>, with each <c>KEY=VALUE</c> changed. The settings are its keys.</summary>
-    /// <exception cref="InputException">It is malformed, or asks for what is not modelled.</exception>
-    public static NetResult RunBookSim(IEnumerable<string> changes, NetRequest request, NetOptions options)
+    /// <summary>Runs the keys of <see cref="NetRequest.BookSim"/>, which are the result's settings.</summary>
+    /// <exception cref="InputException">They do not go together, or the request is bad.</exception>
+    public static NetResult RunBookSim(Settings keys, NetRequest request, NetOptions options)
     {
         long start = Stopwatch.GetTimestamp();
         NetRun run = new(request, options);
-        var bookSim = BookSimRun.Load(request.BookSim!, changes);
-        bookSim.Progress = options.Progress;
+        BookSimRun bookSim = new(keys) { Progress = options.Progress };
         if (request.Followed.Count > 0) bookSim.Follow(request.Followed, options.Print);
-        foreach (string unread in bookSim.Settings.Unread()) run.Notice(unread);
-        StatGroup stats = bookSim.Run(options.Cancellation);
+        foreach (string unread in keys.Unread()) run.Notice(unread);
+        RunResult result = request.Curve is { } rates
+            ? new Curve(new BookSimSubject(keys), options).Run(rates)
+            : BookSimSubject.Run(bookSim, options.Cancellation);
         foreach (long number in bookSim.Unseen) run.Notice($"no packet had the number {number}, so none was followed");
-        Ending ending = options.Cancellation.IsCancellationRequested ? Ending.Interruption(0) : NetPoint.Finished;
-        return new(NetPoint.ResultOf(bookSim.Settings, ending, stats) with
-        {
-            Notices = run._notices,
-            HostSeconds = Stopwatch.GetElapsedTime(start).TotalSeconds,
-        });
+        return new(result with { Notices = run._notices, HostSeconds = Stopwatch.GetElapsedTime(start).TotalSeconds });
     }
 
     /// <summary>Builds the network and opens the trace, for the notices and the statistics that a run would have.</summary>
@@ -135,7 +136,7 @@ internal sealed class NetRun
     {
         // This refuses bad settings once, and not in each thread.
         foreach (string notice in Sample(settings, _request).Notices) Notice(notice);
-        RunResult result = new Curve(settings, _options).Run(rates);
+        RunResult result = new Curve(new MachineSubject(settings), _options).Run(rates);
         foreach (StatGroup point in result.Stats.Has("points") ? result.Stats.Items("points") : [])
             NoticeStarvation(point, $"at the rate {point.Label}, ");
         return result;

@@ -4,17 +4,20 @@ using Cohsim.Engine;
 namespace Cohsim.Networks.BookSim;
 
 /// <summary>Reads a BookSim 2 configuration: <c>key = value;</c> in any layout, with comments after <c>//</c>.</summary>
-internal static class BookSimFile
+/// <param name="Keys">Every key, resolved.</param>
+/// <param name="Curve">If the file is the result of a curve, what that says of its rates.</param>
+internal sealed record BookSimFile(Settings Keys, string? Curve)
 {
     /// <param name="path">The file, or the result of an earlier run of one.</param>
     /// <param name="overrides">Each <c>KEY=VALUE</c>; they win over the file.</param>
     /// <exception cref="InputException">It is malformed, or has a key or a value that is not modelled.</exception>
-    public static Settings Read(string path, IEnumerable<string> overrides)
+    public static BookSimFile Read(string path, IEnumerable<string> overrides)
     {
         string text = TextFile.Read(path, "BookSim configuration"), name = Spelling.Printable(path);
+        string? curve = null;
         List<(string Key, string Value, string Origin)> given =
         [
-            .. text.AsSpan().TrimStart() is ['{', ..] ? Recorded(text, name) : Statements(text, name),
+            .. text.AsSpan().TrimStart() is ['{', ..] ? Recorded(text, name, out curve) : Statements(text, name),
             .. overrides.Select(one => Parse(one.TrimEnd(';'), "--set")),
         ];
 
@@ -22,7 +25,10 @@ internal static class BookSimFile
         Dictionary<string, int> last = [];
         foreach ((int index, (string key, _, _)) in given.Index()) last[Spelling.Fold(key)] = index;
         Settings settings = new(BookSimKeys.All);
-        foreach ((string key, string value, string origin) in last.Values.Order().Select(index => given[index]))
+
+        // If the topology is not modelled, it is no use to mend the rest.
+        IEnumerable<int> order = last.Values.OrderBy(index => (given[index].Key != BookSimKeys.Topology.Key, index));
+        foreach ((string key, string value, string origin) in order.Select(index => given[index]))
         {
             settings = settings.Find(key) is not null
                 ? settings.With(key, value, origin)
@@ -30,7 +36,7 @@ internal static class BookSimFile
                     $"{origin}: {Spelling.Unknown("BookSim key", key, BookSimKeys.All.Select(known => known.Key))}");
         }
 
-        return settings;
+        return new(settings, curve);
     }
 
     private static IEnumerable<(string, string, string)> Statements(string text, string name)
@@ -47,12 +53,13 @@ internal static class BookSimFile
         }
     }
 
-    private static (string, string, string)[] Recorded(string text, string name)
+    private static (string, string, string)[] Recorded(string text, string name, out string? curve)
     {
         try
         {
             var result = JsonElement.Parse(text);
             _ = result.GetProperty("booksim");
+            curve = result.TryGetProperty("curve", out JsonElement rates) ? rates.GetString() : null;
             return [.. result.GetProperty("settings").EnumerateObject()
                 .Select(key => (key.Name, Value: key.Value.ToString(), name)).Where(key => key.Value != "")];
         }

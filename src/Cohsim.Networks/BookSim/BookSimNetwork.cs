@@ -29,6 +29,19 @@ internal static class BookSimNetwork
                 Keys.Topology, Keys.Channels);
         }
 
+        // BookSim counts a stage of one cycle in the router's steps, and a longer one in the links' cycles.
+        int crossing = Math.Max(1, keys.Get(Keys.PrepareDelay) + keys.Get(Keys.FinalDelay));
+        Setting<int>? slow = Array.Find([Keys.ChannelDelay, Keys.SwitchDelay], key => keys.Get(key) > 1);
+        if (keys.Get(Keys.Speculative) == 1 && slow is not null)
+            throw keys.Refuse("speculation is modelled only with allocators of one cycle", Keys.Speculative, slow);
+        slow ??= keys.Get(Keys.RoutingDelay) > 1 ? Keys.RoutingDelay : null;
+        if (keys.Get(Keys.InternalSpeedup) > 1 && (slow is not null || crossing > 1))
+        {
+            throw keys.Refuse(
+                "that speedup is modelled only with stages of one cycle at most",
+                slow is null ? [Keys.InternalSpeedup, Keys.PrepareDelay, Keys.FinalDelay] : [Keys.InternalSpeedup, slow]);
+        }
+
         Settings settings = new(NetworkSettings.All);
         Set(NetworkSettings.Model, "flit");
         Set(NetworkSettings.LinkWidth, "1B");
@@ -43,18 +56,22 @@ internal static class BookSimNetwork
         Copy(RouterSettings.ChannelDelay, Keys.ChannelDelay);
         Copy(RouterSettings.SwitchDelay, Keys.SwitchDelay);
         Copy(RouterSettings.CreditDelay, Keys.CreditDelay);
+        Copy(RouterSettings.InputSpeedup, Keys.InputSpeedup);
+        Copy(RouterSettings.OutputSpeedup, Keys.OutputSpeedup);
+        Copy(RouterSettings.InternalSpeedup, Keys.InternalSpeedup);
+        Copy(RouterSettings.Speculative, Keys.Speculative);
         SetAllocator(RouterSettings.ChannelAllocator, RouterSettings.ChannelIterations, Keys.ChannelAllocator);
         SetAllocator(RouterSettings.SwitchAllocator, RouterSettings.SwitchIterations, Keys.SwitchAllocator);
 
         // Each stage of BookSim's router works in batches, and its crossbar takes a cycle at least. A node's link takes one
         // cycle each way, after one to enter it. A torus is folded, which doubles its links' length.
         Set(RouterSettings.Pipelined, false);
-        Set(NetworkSettings.RouterLatency, Math.Max(1, keys.Get(Keys.PrepareDelay) + keys.Get(Keys.FinalDelay)));
+        Set(NetworkSettings.RouterLatency, crossing);
         Set(RouterSettings.InjectionDelay, 2);
         Set(RouterSettings.EjectionDelay, 1);
         Set(NetworkSettings.LinkLatency, isTorus && keys.Get(Keys.NocLatency) == 1 ? 2 : 1);
 
-        (string pattern, int? hotNode) = Keys.Split(keys.Get(Keys.Traffic));
+        string pattern = keys.Get(Keys.Traffic).Split('(')[0];
         Set(TrafficSettings.Pattern, pattern switch
         {
             "bitcomp" => "bit-complement",
@@ -62,8 +79,6 @@ internal static class BookSimNetwork
             "neighbor" => "neighbour",
             _ => pattern,
         }, Keys.Traffic);
-        Set(TrafficSettings.HotShare, 1);
-        Set(TrafficSettings.HotNode, hotNode ?? 0, Keys.Traffic);
         return new(settings, (int)nodes, new Clock(1000), keys.Get(Keys.Seed));
 
         void Set<T>(Setting setting, T value, Setting? key = null) =>
@@ -77,5 +92,29 @@ internal static class BookSimNetwork
             Set(kind, name.Replace("separable_", ""), key);
             Set(rounds, count ?? 1, key);
         }
+    }
+
+    /// <exception cref="InputException">The traffic does not fit the nodes.</exception>
+    public static Pattern PatternOf(Settings keys, TrafficPlan plan)
+    {
+        if (BookSimLists.HotSpots(keys.Get(Keys.Traffic)) is not { } hot) return Patterns.Of(plan);
+        return hot.Most < plan.Nodes
+            ? (_, random) => hot.Draw(random)
+            : throw keys.Refuse($"the nodes are 0 to {plan.Nodes - 1}", Keys.Traffic);
+    }
+
+    /// <summary>The flits that a unit of <c>injection_rate</c> stands for.</summary>
+    public static double FlitsOfRate(Settings keys) => keys.Get(Keys.RateUsesFlits) == 1 ? 1 : SizesOf(keys).Mean;
+
+    /// <summary>The flits of packets.</summary>
+    /// <exception cref="InputException">The weights do not suit the sizes.</exception>
+    public static Mix SizesOf(Settings keys)
+    {
+        (int[] sizes, int[] weights) = (Numbers(Keys.PacketSize), Numbers(Keys.SizeWeights));
+        return weights.Length <= sizes.Length && weights.Any(weight => weight > 0)
+            ? new(sizes, weights)
+            : throw keys.Refuse("give one weight for each size, and not all of them 0", Keys.PacketSize, Keys.SizeWeights);
+
+        int[] Numbers(Setting<string> key) => BookSimLists.Wholes(BookSimLists.OfOneClass(keys.Get(key)), 0, int.MaxValue);
     }
 }

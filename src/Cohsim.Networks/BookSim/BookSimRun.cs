@@ -24,7 +24,8 @@ internal sealed class BookSimRun
     private long _from, _flitsBefore;
     private bool _isOverLimit;
 
-    private BookSimRun(Settings keys)
+    /// <exception cref="InputException">The keys do not go together.</exception>
+    public BookSimRun(Settings keys)
     {
         Settings = keys;
         _sources = new(keys);
@@ -41,6 +42,8 @@ internal sealed class BookSimRun
     /// <summary>Told the cycles and the packets so far, every few cycles.</summary>
     public Action<long, long>? Progress { get; set; }
 
+    public long Sent => _sources.Sent;
+
     /// <summary>The numbers given to <see cref="Follow"/> that no packet has had.</summary>
     public IEnumerable<long> Unseen => _sources.Follower?.Unseen ?? [];
 
@@ -48,11 +51,6 @@ internal sealed class BookSimRun
     private long Chances => (_sources.Now - _from) * _sources.Network.Plan.Nodes;
 
     private long Accepted => _sources.Network.FlitsEjected - _flitsBefore;
-
-    /// <param name="path">The configuration.</param>
-    /// <param name="overrides">Each <c>KEY=VALUE</c>, with a key of BookSim's.</param>
-    /// <exception cref="InputException">It is malformed, or asks for what is not modelled.</exception>
-    public static BookSimRun Load(string path, IEnumerable<string> overrides) => new(BookSimFile.Read(path, overrides));
 
     /// <summary>Prints each hop of some packets, which are numbered from 0 as they are sent.</summary>
     public void Follow(IReadOnlyCollection<long> numbers, Action<string> print) => _sources.Follow(numbers, print);

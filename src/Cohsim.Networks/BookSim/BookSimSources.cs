@@ -29,7 +29,7 @@ internal sealed class BookSimSources : IPacketSink
     private readonly Pattern _pattern;
     private readonly Chance _makes;
     private readonly SeededRandom[] _random;
-    private readonly int _flits;
+    private readonly Mix _sizes;
     private readonly bool _countsQueueing;
     private readonly Slots<Flight> _flights = new();
 
@@ -37,19 +37,21 @@ internal sealed class BookSimSources : IPacketSink
     private readonly long[] _next;
     private readonly PriorityQueue<int, long> _early = new();
     private readonly List<int> _due = [];
+
+    // The flits under way, and the sum of the cycles in which they were made; the measured packets under way.
     private long _flying, _flyingMade, _measuredFlying;
 
     /// <exception cref="InputException">The keys do not go together.</exception>
     public BookSimSources(Settings keys)
     {
         TrafficPlan plan = BookSimNetwork.Translate(keys);
-        (_clock, _pattern, _random) = (plan.CoreClock, Patterns.Of(plan), plan.Streams("traffic"));
-        (_flits, _countsQueueing) = (keys.Get(BookSimKeys.PacketSize), keys.Get(BookSimKeys.IncludeQueuing) == 1);
-        double packets = keys.Get(BookSimKeys.Rate) / (keys.Get(BookSimKeys.RateUsesFlits) == 1 ? _flits : 1);
+        (_clock, _pattern, _random) = (plan.CoreClock, BookSimNetwork.PatternOf(keys, plan), plan.Streams("traffic"));
+        (_sizes, _countsQueueing) = (BookSimNetwork.SizesOf(keys), keys.Get(BookSimKeys.IncludeQueuing) == 1);
+        double packets = keys.Get(BookSimKeys.Rate) / (_sizes.Mean / BookSimNetwork.FlitsOfRate(keys));
         if (packets is < 0 or > 1)
             throw keys.Refuse("a node makes from 0 to 1 packets in a cycle", BookSimKeys.Rate, BookSimKeys.RateUsesFlits);
         Network = (RouterNetwork)NetworkSettings.Build(
-            new(plan.Settings, plan.Nodes, _clock, this) { MostBytes = _flits, CarriesLocal = true, Seed = plan.Seed });
+            new(plan.Settings, plan.Nodes, _clock, this) { MostBytes = _sizes.Most, CarriesLocal = true, Seed = plan.Seed });
 
         // A rate too small for its logarithm would make no packet in any run.
         (_makes, _next) = (new(packets), new long[plan.Nodes]);
@@ -78,8 +80,7 @@ internal sealed class BookSimSources : IPacketSink
     public long LatencySum { get; private set; }
 
     /// <summary>The mean latency if each flit still under way counted as a packet that arrived now.</summary>
-    public double LatencySoFar =>
-        (LatencySum + (_flits * (((double)_flying * Now) - _flyingMade))) / (Samples + (_flits * _flying));
+    public double LatencySoFar => (LatencySum + ((double)_flying * Now) - _flyingMade) / (Samples + _flying);
 
     /// <summary>By how many cycles the nodes have fallen behind their packets, on average.</summary>
     public double Lag => _next.Average(next => (double)Math.Max(0, Now - next));
@@ -109,7 +110,7 @@ internal sealed class BookSimSources : IPacketSink
         Flight flight = _flights.Take(tag);
         (long made, bool isMeasured) = (_clock.CycleAt(flight.Made), flight.Packet.Tag == Measured);
         Follower?.Ended(flight, time, arrived: true);
-        (_flying, _flyingMade) = (_flying - 1, _flyingMade - made);
+        (_flying, _flyingMade) = (_flying - flight.Packet.Bytes, _flyingMade - (flight.Packet.Bytes * made));
         if (isMeasured) _measuredFlying--;
         if (isMeasured || Phase == Phase.WarmingUp)
             (Samples, LatencySum) = (Samples + 1, LatencySum + _clock.CycleAt(time) - made);
@@ -129,9 +130,10 @@ internal sealed class BookSimSources : IPacketSink
 
             long made = _countsQueueing ? _next[node] : Now, time = _clock.TimeOf(Now);
             bool isMeasured = Phase == Phase.Running || (Phase == Phase.Draining && IsBeforeDrain(made));
-            (_flying, _flyingMade) = (_flying + 1, _flyingMade + made);
+            int flits = _sizes.Draw(_random[node]);
+            (_flying, _flyingMade) = (_flying + flits, _flyingMade + (flits * made));
             if (isMeasured) _measuredFlying++;
-            Packet packet = new(node, _flits, 0, isMeasured ? Measured : Unmeasured);
+            Packet packet = new(node, flits, 0, isMeasured ? Measured : Unmeasured);
             Flight flight = new(packet, _pattern(node, _random[node]), _clock.TimeOf(made), Sent++);
             Follower?.Made(flight);
             Network.Send(packet with { Tag = _flights.Add(flight) }, flight.Destination, time, time);

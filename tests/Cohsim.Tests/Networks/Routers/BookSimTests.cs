@@ -6,13 +6,19 @@ using Cohsim.Tests.Cli;
 using Cohsim.Tests.Configuration;
 using Cohsim.Tests.Programs;
 using Cohsim.Tests.Support;
+using MathNet.Numerics.Statistics;
+using Xunit.Abstractions;
 
 namespace Cohsim.Tests.Networks.Routers;
 
 /// <summary>BookSim 2's configurations, and its results for them.</summary>
-public sealed class BookSimTests : IDisposable
+public sealed class BookSimTests(ITestOutputHelper output) : IDisposable
 {
     private const string Small = "topology = mesh; k = 3; routing_function = dor; num_vcs = 2; sample_period = 500;\n";
+
+    // A short run near saturation is off by several per cent by chance. So a row is the mean of enough seeds for some packets,
+    // or of a few; and of more while its standard error is above a tenth of the bound. BookSim's figure has no say in that.
+    private const int EnoughPackets = 20_000, FewSeeds = 6, MostSeeds = 24;
 
     private static readonly string Own = Path.Join(Guests.Repository, "tests", "booksim");
 
@@ -29,7 +35,7 @@ public sealed class BookSimTests : IDisposable
 
     [Theory]
     [MemberData(nameof(SmallRows))]
-    public void Our_smallest_configuration_agrees_with_BookSim(string row) => AssertAgrees(Own, row);
+    public void Our_smallest_configurations_agree_with_BookSim(string row) => AssertAgrees(Own, row);
 
     [ToolTheory]
     [Trait("Needs", "Tools")]
@@ -83,18 +89,31 @@ public sealed class BookSimTests : IDisposable
     [Fact]
     public void Keys_at_their_defaults_are_accepted_and_idle_ones_named()
     {
-        BookSimRun run = Load(Small + "// speculative = 1;\ninternal_speedup = 1.0; vct = 1; print_activity = 1;", "vct=0");
+        BookSimRun run = Load(Small + "// noq = 1;\ninternal_speedup = 1.0; vct = 1; print_activity = 1;", "vct=0");
         Assert.StartsWith("print_activity = 1", Assert.Single(run.Settings.Unread()));
     }
 
     [Theory]
-    [InlineData("speculative = 1;", "", ":2: speculative cannot be '1': that is not modelled")]
-    [InlineData("", "input_speedup=2", "--set: input_speedup cannot be '2'")]
+    [InlineData("noq = 1;", "", ":2: noq cannot be '1': that is not modelled")]
+    [InlineData("", "classes=2", "--set: classes cannot be '2'")]
+    [InlineData("routing_function = min; topology = anynet;", "", "topology cannot be 'anynet'")]
+    [InlineData("speculative = 1; vc_alloc_delay = 2;", "", "only with allocators of one cycle")]
+    [InlineData("internal_speedup = 2.0; routing_delay = 2;", "", "only with stages of one cycle")]
+    [InlineData("internal_speedup = 2.0; st_prepare_delay = 1;", "", "only with stages of one cycle")]
+    [InlineData("internal_speedup = 0.5;", "", "internal_speedup = 0.5")]
+    [InlineData("output_speedup = 13;", "", "for 5 ports give 12 or less")]
+    [InlineData("packet_size = {{1,5};", "", "close each of its braces")]
+    [InlineData("packet_size = {{1,0}};", "", "from 1 to 65536")]
+    [InlineData("packet_size = {{1,5}}; packet_size_rate = 0;", "", "not all of them 0")]
+    [InlineData("packet_size_rate = {{1,2}};", "", "one weight for each size")]
+    [InlineData("traffic = hotspot({1,2});", "", "for two nodes write hotspot({{1,2}})")]
+    [InlineData("traffic = hotspot({{1,9}});", "", "the nodes are 0 to 8")]
+    [InlineData("traffic = hotspot();", "", "traffic cannot be 'hotspot()'")]
     [InlineData("\n\nnum_vc = 2;", "", ":4: unknown BookSim key 'num_vc'; did you mean 'num_vcs'?")]
     [InlineData("topology = fattree;", "", "topology cannot be 'fattree'")]
     [InlineData("sw_allocator = wavefront;", "", "sw_allocator cannot be 'wavefront'")]
     [InlineData("sw_allocator = islip(0);", "", "sw_allocator = islip(0)")]
-    [InlineData("packet_size = {1,5};", "", "packet_size cannot be '{1,5}'")]
+    [InlineData("packet_size = {1,5};", "", "a mix of sizes is written {{1,5}}")]
     [InlineData("k = 4\nn = 2;", "", ":2: 'k = 4' needs a ';'")]
     [InlineData("k = 4", "", ":2: 'k = 4' needs a ';'")]
     [InlineData("", "k", "--set: cannot read 'k'")]
@@ -124,28 +143,82 @@ public sealed class BookSimTests : IDisposable
         Assert.Equal(JsonValueKind.False, first.Find("stats.saturated")?.ValueKind);
         Assert.Equal(8, first.Find("settings.vc_buf_size")?.GetInt32());
         Assert.Contains("--booksim", Invocation.Of("net", "-m", json).Error);
-        Assert.Equal(64, Invocation.Of("net", "--booksim", file, "--curve").Status);
+        Assert.Equal(64, Invocation.Of("net", "--booksim", file, "--trace", json).Status);
         Assert.Equal(64, Invocation.Of("net", "--booksim", file, "--json", file).Status);
     }
 
-    private static bool IsSmall(string row) => row.StartsWith("mesh4x4-", StringComparison.Ordinal);
+    // One node takes a flit in a cycle, so nine cannot each send it more than 1/18 packets of two flits.
+    [Fact]
+    public void A_curve_finds_saturation_in_the_unit_of_the_injection_rate()
+    {
+        using Folder folder = new();
+        string file = folder.Write("a.cfg", Small + "traffic = hotspot(4); packet_size = 2; num_vcs = 4;");
+        Invocation run = Invocation.Of("net", "--booksim", file, "--curve", "--json", folder["a.json"]);
+        Assert.Equal((0, ""), (run.Status, run.Error));
+        Assert.Contains("packets per node and cycle; saturated at", run.Output);
+        ResultDocument curve = new(File.ReadAllBytes(folder["a.json"]));
+        Assert.InRange(18 * curve.Statistic("curve.peakThroughput") ?? 0, 0.95, 1.001);
+        Assert.InRange(18 * curve.Statistic("curve.saturationRate") ?? 0, 0.9, 1.15);
+
+        Assert.Equal(0, Invocation.Of("net", "--booksim", file, "--rates", "0.01,0.02", "--json", folder["b.json"]).Status);
+        Assert.Contains("keeps up with every rate", Invocation.Of("net", "--booksim", folder["b.json"]).Output);
+        Assert.Contains("set injection_rate", Invocation.Of("net", "--booksim", file, "--curve", "--follow", "1").Error);
+    }
+
+    [Theory]
+    [InlineData("packet_size={4}", "packet_size=4")]
+    [InlineData("packet_size={{4}} packet_size_rate={7}", "packet_size=4")]
+    [InlineData("traffic=hotspot({5})", "traffic={hotspot(5)}")]
+    [InlineData("injection_rate={0.2} injection_process={bernoulli}", "injection_rate=0.2")]
+    public void A_list_of_one_is_its_item(string list, string plain) =>
+        Assert.Equal(Load(Small, plain).Run().Value("packetLatency"), Load(Small, list).Run().Value("packetLatency"));
+
+    // At 0.05 packets a cycle. The last weight stands for those that are missing.
+    [Theory]
+    [InlineData("packet_size={{1,5}}", (1 + 5) / 2.0)]
+    [InlineData("packet_size={{1,5}} packet_size_rate={{3,1}}", (3 + 5) / 4.0)]
+    [InlineData("packet_size={{9,1,2}} packet_size_rate={{0,1}}", (1 + 2) / 2.0)]
+    public void Sizes_are_mixed_by_their_weights(string keys, double flits) => Assert.InRange(
+        Load(Small, $"{keys} injection_rate=0.05 sample_period=3000").Run().Value("acceptedFlitRate") / 0.05 / flits, 0.95, 1.05);
+
+    [Fact]
+    public void A_seed_from_the_time_is_kept_as_a_number()
+    {
+        long before = DateTimeOffset.UtcNow.ToUnixTimeSeconds();
+        long seed = long.Parse(Load(Small, "seed=time").Settings.Text(BookSimKeys.Seed));
+        Assert.InRange(seed, before, DateTimeOffset.UtcNow.ToUnixTimeSeconds());
+    }
+
+    private static bool IsSmall(string row) => row.Contains("4x4-", StringComparison.Ordinal) && !row.Contains("4x4x4");
 
     private static IEnumerable<string> Rows(string folder) => File.ReadLines(Path.Join(folder, "results.csv")).Skip(1);
 
-    private static void AssertAgrees(string folder, string row)
+    private void AssertAgrees(string folder, string row)
     {
         string[] cells = row.Split(',');
-        StatGroup stats =
-            BookSimRun.Load(Path.Join(folder, cells[0]), [$"sim_type={cells[1]}", $"injection_rate={cells[2]}"]).Run();
         bool isOverload = cells[1] == "throughput";
-        if (isOverload) Assert.InRange(stats.Value("acceptedFlitRate") / double.Parse(cells[4]), 0.9, 1.1);
-        else Assert.InRange(stats.Value("packetLatency") / double.Parse(cells[3]), 0.95, 1.05);
-        Assert.Equal(isOverload ? 1 : 0, stats.Count("saturated"));
+        (string name, string theirs, double bound) =
+            isOverload ? ("acceptedFlitRate", cells[4], 0.1) : ("packetLatency", cells[3], 0.05);
+        List<double> ours = [];
+        for (long packets = 0; (ours.Count < FewSeeds && packets < EnoughPackets) || (ours.Count < MostSeeds && IsNoisy());)
+        {
+            string[] keys = [$"sim_type={cells[1]}", $"injection_rate={cells[2]}", $"seed={ours.Count}"];
+            StatGroup stats = new BookSimRun(BookSimFile.Read(Path.Join(folder, cells[0]), keys).Keys).Run();
+            Assert.Equal(isOverload ? 1 : 0, stats.Count("saturated"));
+            ours.Add(stats.Value(name));
+            packets += stats.Count("packetsDelivered");
+        }
+
+        double difference = (ours.Average() / double.Parse(theirs)) - 1;
+        output.WriteLine($"{row}: {difference:P2} in {ours.Count} runs");
+        Assert.InRange(difference, -bound, bound);
+
+        bool IsNoisy() => ours.Count > 1 && ours.StandardDeviation() / Math.Sqrt(ours.Count) > ours.Average() * bound / 10;
     }
 
     private BookSimRun Load(string text, string keys)
     {
         File.WriteAllText(_path, text);
-        return BookSimRun.Load(_path, keys.Split(' ', StringSplitOptions.RemoveEmptyEntries));
+        return new(BookSimFile.Read(_path, keys.Split(' ', StringSplitOptions.RemoveEmptyEntries)).Keys);
     }
 }
