@@ -16,6 +16,7 @@ internal sealed class MemorySystem : IProtocolHost
     private readonly HomeController[] _homes;
     private readonly MemoryController?[] _memories;
     private readonly MessageHistory _history;
+    private Func<PredictorSite, Predictor?>? _makePredictor;
 
     public MemorySystem(MachineSettings machine, bool check)
     {
@@ -36,6 +37,7 @@ internal sealed class MemorySystem : IProtocolHost
         Addresses = new(machine);
         Ideal = Idealisation.From(machine);
         Fabric = new(machine, Events, Addresses, Ideal is null ? null : new(Events));
+        Services = new(machine);
         Bus = snoops ? new(this, Fabric.Bus!) : null;
         Checker = check ? new(this) : null;
         Sharing = machine.Values.Get(SharingProbe.Enabled) ? new(this) : null;
@@ -46,7 +48,11 @@ internal sealed class MemorySystem : IProtocolHost
         for (int home = 0; home < machine.Cores && !Controllers.HomeIsMemory; home++)
             _memories[Addresses.MemoryOf(home).Tile] ??= new(this);
         machine.Protocol.Bind(machine.Values, this);
-        foreach (Controller controller in Caches.Concat<Controller>(_homes)) Fabric.Attach(controller.Self, controller.Lines);
+        foreach (Controller controller in Caches.Concat<Controller>(_homes))
+        {
+            Fabric.Attach(controller.Self, controller.Lines);
+            controller.Predictor = _makePredictor?.Invoke(new(controller.Id, machine.Cores, machine.LineBytes));
+        }
 
         long cacheDelay = machine.Protocol.Traits.CachesIntervene ? Clock.TimeOf(Controllers.CacheCycles) : long.MaxValue;
         Lookahead = Math.Min(Fabric.Lookahead(Math.Min(Controllers.HomeLatency, cacheDelay)), Bus?.Lookahead ?? long.MaxValue);
@@ -78,6 +84,8 @@ internal sealed class MemorySystem : IProtocolHost
     public Idealisation? Ideal { get; }
 
     public Fabric Fabric { get; }
+
+    public RuleServices Services { get; }
 
     /// <summary>Null unless the protocol snoops.</summary>
     public SnoopingBus? Bus { get; }
@@ -149,6 +157,7 @@ internal sealed class MemorySystem : IProtocolHost
         MissLatencies.Report(stats);
         foreach (HomeController home in _homes) home.Report(stats, now);
         foreach (MemoryController? memory in _memories) memory?.Report(stats.Group("memory"), now);
+        Services.Report(stats);
         Fabric.Report(stats.Group("network"), now);
         Bus?.Report(stats.Group("network").Group("bus"), now);
         Fabric.Ideal?.Report(stats.Group("ideal"));
@@ -185,14 +194,18 @@ internal sealed class MemorySystem : IProtocolHost
     {
         Message body = envelope.Body;
         string requester = body.Requester.IsHome ? "" : $" for {body.Requester}",
-            count = body.Count == 0 ? "" : $" count {body.Count}";
-        return $"{envelope.From} -> {envelope.To} {Fabric.NameOf(body.Kind)}{requester}{count}";
+            peer = body.Peer.IsHome ? "" : $" peer {body.Peer}",
+            count = body.Count == 0 ? "" : $" count {body.Count}",
+            tag = body.Tag == 0 ? "" : $" tag {body.Tag}";
+        return $"{envelope.From} -> {envelope.To} {Fabric.NameOf(body.Kind)}{requester}{peer}{count}{tag}";
     }
 
     void IProtocolHost.Caches<TRules, TLine>(TRules rules)
     {
         for (int tile = 0; tile < Caches.Length; tile++) Caches[tile] = new CacheController<TRules, TLine>(this, tile, rules);
     }
+
+    void IProtocolHost.Predictors(Func<PredictorSite, Predictor?> make) => _makePredictor = make;
 
     void IProtocolHost.Homes<TRules, TEntry>(TRules rules)
     {

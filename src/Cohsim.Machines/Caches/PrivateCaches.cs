@@ -8,6 +8,10 @@ internal struct Frame
 {
     public int L1D, L1I, L2;
     public StallQueue Stalled;
+
+    /// <summary>The alarm that the protocol has set, if any.</summary>
+    public int Timer;
+
     public Permission Permission;
     public bool Absent;
 
@@ -25,6 +29,9 @@ internal struct Frame
 
     /// <summary>Whether the protocol is getting the line for an access, so that it must keep its slots.</summary>
     public bool Asked;
+
+    /// <summary>Whether a store would change nothing but the line's bytes and age.</summary>
+    public readonly bool TakesStoresUnseen => Permission == Permission.Write & Written & L1I == TagArray.NoSlot;
 
     public readonly bool InL1 => (L1D & L1I) != TagArray.NoSlot;
 

@@ -78,8 +78,7 @@ internal abstract partial class CacheController
         int row = Lines.Find(line);
         if (row == LineTable.None || Caches.Inner is not null) return false;
         ref Frame frame = ref FrameOf(row);
-        bool writable = frame.Permission == Permission.Write & frame.Written & frame.L1I == TagArray.NoSlot;
-        if (frame.L1D == TagArray.NoSlot || frame.Permission == Permission.None || (write & !writable)) return false;
+        if (frame.L1D == TagArray.NoSlot || frame.Permission == Permission.None || (write & !frame.TakesStoresUnseen)) return false;
         Caches.L1D.Used[frame.L1D] = cycle;
         return true;
     }
@@ -103,7 +102,6 @@ internal abstract partial class CacheController
         if (access.Row == LineTable.None || Lines.LineOf(access.Row) != access.Line) return false;
         ref Frame frame = ref FrameOf(access.Row);
         int slot = access.Operation == MemoryOperation.Fetch ? frame.L1I : frame.L1D;
-        bool writable = frame.Permission == Permission.Write && frame.Written && frame.L1I == TagArray.NoSlot;
         int offset = Lines.DataOffset(access.Row);
         if (Caches.Inner is { } inner && access.Operation != MemoryOperation.Fetch && slot != TagArray.NoSlot)
         {
@@ -111,7 +109,7 @@ internal abstract partial class CacheController
             offset += (int)access.Address & ((1 << _lineShift) - (1 << System.Hierarchy.L1DLineShift));
         }
 
-        placement = new(slot, offset, writable);
+        placement = new(slot, offset, frame.TakesStoresUnseen);
         return slot != TagArray.NoSlot && frame.Permission != Permission.None;
     }
 
@@ -205,6 +203,7 @@ internal abstract partial class CacheController
         _freeMissBuffers++;
         access.ReadyCycle = access.IsIdeal ? IdealReadyCycle(access)
             : System.Clock.CycleFrom(Events.Now) + (access.Miss == Miss.None ? 0 : _fillCycles);
+        if (access.Miss != Miss.None && !access.IsIdeal) NoteMissTime(access.ReadyCycle - access.StartCycle);
         frame.Dirty |= access.Writes;
         _completedBytes = access.Size;
         Perform(access);

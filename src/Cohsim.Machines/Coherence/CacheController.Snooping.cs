@@ -77,7 +77,7 @@ internal abstract partial class CacheController
     private void Broadcast(Message request, Message response, bool withData)
     {
         if (!Bus.MayBroadcast) Fail("broadcasts without having the bus, on");
-        int message = Pool.Add(Lines.LineOf(Row), request with { Sender = _id }, Self, Self);
+        int message = Pool.Add(Lines.LineOf(Row), request with { Sender = Id }, Self, Self);
         if (withData) Pool.Attach(message, Lines.Data(Row));
         Bus.Broadcast(message, response, _completedBytes);
     }

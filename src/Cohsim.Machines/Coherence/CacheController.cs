@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Cohsim.Machines.Caches;
 using Cohsim.Machines.Probes;
 using Cohsim.Protocols;
@@ -6,8 +7,8 @@ using Cohsim.Protocols;
 namespace Cohsim.Machines.Coherence;
 
 /// <summary>
-/// A node as the protocol sees it. This file runs the cache's rules for messages and evictions, and gives them their
-/// context; others serve the client's accesses and a snooping bus.
+/// A node as the protocol sees it. This file runs the cache's rules for messages and evictions, and does what they ask;
+/// others serve the client's accesses, timers and a snooping bus.
 /// </summary>
 internal abstract partial class CacheController : Controller
 {
@@ -17,7 +18,10 @@ internal abstract partial class CacheController : Controller
     private readonly ArrivalTimes _interventions;
     private readonly LoadChecker? _checker;
     private readonly SharingProbe? _sharing;
-    private readonly NodeId _id;
+    private readonly int _setsOffset, _setWords;
+
+    // The bytes of the state and the sets, if they can keep an absent line's row.
+    private readonly int _rememberedBytes;
     private readonly int _lineShift;
     private readonly int _delayCycles, _fillCycles;
     private readonly long _delay;
@@ -25,9 +29,11 @@ internal abstract partial class CacheController : Controller
     private bool _evicting;
 
     protected CacheController(MemorySystem system, int tile, int stateBytes)
-        : base(system, new(Part.Cache, tile), new(StateOffset + stateBytes, system.Machine.LineBytes))
+        : base(system, new(Part.Cache, tile), new(FieldsEnd(system, stateBytes), system.Machine.LineBytes))
     {
-        _id = new(tile);
+        _setsOffset = LineTable.Align(StateOffset + stateBytes);
+        _setWords = NodeSet.WordsFor(system.Machine.Cores);
+        _rememberedBytes = system.Machine.Protocol.Traits.RemembersAbsentLines ? FieldsEnd(system, stateBytes) - StateOffset : 0;
         _lineShift = system.Machine.LineShift;
         _delayCycles = system.Controllers.CacheCycles;
         _fillCycles = system.Controllers.FillCycles;
@@ -66,10 +72,9 @@ internal abstract partial class CacheController : Controller
     public void Receive(int message)
     {
         ref Envelope envelope = ref Pool[message];
-        byte kind = envelope.Body.Kind;
-        if (Fabric.RoleOf(kind) == MessageRole.Intervention) _interventions.RemoveEarliest();
+        if (Fabric.RoleOf(envelope.Body.Kind) == MessageRole.Intervention) _interventions.RemoveEarliest();
         int row = RowFor(envelope.Line);
-        if (kind == (byte)OwnKind.Reminder) Pool.Free(message);
+        if (envelope.IsAlarm) ReceiveAlarm(row, message);
         else Offer(row, ref FrameOf(row).Stalled, message);
         SettleRow(row);
     }
@@ -92,13 +97,25 @@ internal abstract partial class CacheController : Controller
 
     protected ref Frame FrameOf(int row) => ref Lines.Field<Frame>(row, LineTable.FirstField);
 
-    protected sealed override bool Handle(int row, int message)
-    {
-        bool intervention = Fabric.RoleOf(Pool[message].Body.Kind) == MessageRole.Intervention;
-        return !(intervention && _reservation.HoldsOff(Lines.LineOf(row), Events.Now)) && RunRule(row, message);
-    }
+    protected sealed override bool Handle(int row, int message) => !IsHeldOff(row, message) && RunRule(row, message);
+
+    protected sealed override ref StallQueue QueueOf(int row) => ref FrameOf(row).Stalled;
 
     protected sealed override string DescribeOwnEvent() => _evicting ? "an eviction" : _askedToWrite ? "a write" : "a read";
+
+    private static int FieldsEnd(MemorySystem system, int stateBytes) => LineTable.Align(StateOffset + stateBytes)
+        + (system.Machine.Protocol.Traits.CacheSets * NodeSet.WordsFor(system.Machine.Cores) * sizeof(ulong));
+
+    private NodeSet SetOf(int index)
+    {
+        if ((uint)index >= System.Machine.Protocol.Traits.CacheSets) Fail($"uses set {index}, which it does not declare, on");
+        ref ulong first = ref Lines.Field<ulong>(Row, _setsOffset + (index * _setWords * sizeof(ulong)));
+        return new(MemoryMarshal.CreateSpan(ref first, _setWords), System.Machine.Cores);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsHeldOff(int row, int message) =>
+        Fabric.RoleOf(Pool[message].Body.Kind) == MessageRole.Intervention && _reservation.HoldsOff(Lines.LineOf(row), Events.Now);
 
     /// <returns>False if the rule stalled.</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -153,6 +170,13 @@ internal abstract partial class CacheController : Controller
         if (!frame.Absent || frame.Stalled.Any || frame.Asked) return;
         if (frame.Leaving) _freeWritebackBuffers++;
         Caches.RemoveEverywhere(ref frame);
+        if (_rememberedBytes > 0 && Lines.Bytes.AsSpan(row + StateOffset, _rememberedBytes).ContainsAnyExcept((byte)0))
+        {
+            frame.Leaving = frame.EvictionDue = frame.Written = frame.Dirty = false;
+            return;
+        }
+
+        CancelTimer(ref frame);
         Lines.Remove(row);
     }
 
@@ -177,9 +201,8 @@ internal abstract partial class CacheController : Controller
 
     private void Send(NodeId receiver, Message body, bool withData, bool alsoHome = false)
     {
-        if (Fabric.RoleOf(body.Kind) == MessageRole.Intervention && !System.Machine.Protocol.Traits.CachesIntervene)
-            Fail("sends an intervention, which the protocol does not declare, on");
-        int message = Compose(receiver, body, _id);
+        RequireDeclared(body);
+        int message = Compose(receiver, body);
         if (withData)
         {
             Pool.Attach(message, Lines.Data(Row));
@@ -189,6 +212,20 @@ internal abstract partial class CacheController : Controller
         }
 
         Fabric.Send(message, Events.Now + _delay);
+    }
+
+    private void Multicast(NodeSet receivers, Message body)
+    {
+        RequireDeclared(body);
+        if (!IsIdeal) MulticastAt(receivers, body, Events.Now + _delay);
+        else for (NodeId to = receivers.First; !to.IsHome; to = receivers.After(to)) Send(to, body, withData: false);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void RequireDeclared(Message body)
+    {
+        if (Fabric.RoleOf(body.Kind) == MessageRole.Intervention && !System.Machine.Protocol.Traits.CachesIntervene)
+            Fail("sends an intervention, which the protocol does not declare, on");
     }
 
     private void TakeData()
@@ -208,33 +245,5 @@ internal abstract partial class CacheController : Controller
         }
 
         CopyIncomingData();
-    }
-
-    /// <summary>The simulator's side of the contract: real bytes, and time.</summary>
-    protected readonly struct Context(CacheController cache) : ICacheContext
-    {
-        public void Send(NodeId receiver, Message message) => cache.Send(receiver, message, withData: false);
-
-        public void SendData(NodeId receiver, Message message) => cache.Send(receiver, message, withData: true);
-
-        public void TakeData() => cache.TakeData();
-
-        public void Complete() => cache.Complete();
-
-        public void Stall() => cache.Stalled = true;
-
-        public void NoRule() => cache.Fail("has no rule for");
-
-        public int Choose(int answers, int usual) => usual;
-
-        public void RequestBus(Message grant) => cache.RequestBus(grant);
-
-        public void Broadcast(Message request, Message response) => cache.Broadcast(request, response, withData: false);
-
-        public void BroadcastData(Message request, Message response) => cache.Broadcast(request, response, withData: true);
-
-        public void Signal(short lines) => cache.Signal(lines);
-
-        public void Flush(NodeId receiver, Message message) => cache.Flush(receiver, message);
     }
 }

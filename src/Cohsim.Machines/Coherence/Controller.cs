@@ -1,4 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
+using System.Runtime.CompilerServices;
 using Cohsim.Engine;
 using Cohsim.Machines.Caches;
 using Cohsim.Protocols;
@@ -20,11 +21,14 @@ internal struct StallQueue
 /// What caches and homes have in common: they run a protocol's rules on a table of lines, and keep the messages that
 /// the rules put off.
 /// </summary>
-internal abstract class Controller(MemorySystem system, Component self, LineTable lines)
+internal abstract partial class Controller(MemorySystem system, Component self, LineTable lines)
 {
     public LineTable Lines { get; } = lines;
 
     public Component Self { get; } = self;
+
+    /// <summary>What the protocol calls this controller.</summary>
+    public NodeId Id { get; } = self.Part == Part.Home ? NodeId.Home : new(self.Tile);
 
     protected MemorySystem System { get; } = system;
 
@@ -57,6 +61,8 @@ internal abstract class Controller(MemorySystem system, Component self, LineTabl
     /// <summary>What the rule at hand is reacting to, when that is no message.</summary>
     protected abstract string DescribeOwnEvent();
 
+    protected abstract ref StallQueue QueueOf(int row);
+
     protected void BeginRule(int row, int message, bool ideal) =>
         (Row, Incoming, Stalled, IsIdeal) = (row, message, false, ideal);
 
@@ -64,18 +70,14 @@ internal abstract class Controller(MemorySystem system, Component self, LineTabl
     protected void Offer(int row, ref StallQueue queue, int message)
     {
         bool behind = queue.Any && (queue.Classes & ClassBit(message)) != 0;
-        if (!behind && Handle(row, message))
-        {
-            Pool.Free(message);
-            return;
-        }
+        if (!behind && Handle(row, message)) Pool.Free(message);
+        else Enqueue(ref queue, message);
+    }
 
-        Pool[message].Next = MessagePool.None;
-        if (queue.Any) Pool[queue.Last].Next = message;
-        else (queue.First, queue.Classes) = (message, 0);
-        queue.Last = message;
-        queue.Classes |= ClassBit(message);
-        StalledMessages++;
+    protected void Keep(Message body)
+    {
+        if (Incoming == MessagePool.None) Fail("keeps a message, which only the rule for a message may, on");
+        Enqueue(ref QueueOf(Row), Pool.Add(Lines.LineOf(Row), body with { Sender = Id }, Self, Self, IsIdeal));
     }
 
     /// <summary>Handles waiting messages until the oldest of each virtual network is put off again.</summary>
@@ -104,6 +106,11 @@ internal abstract class Controller(MemorySystem system, Component self, LineTabl
         queue.Classes = blocked;
     }
 
+    protected void Count(int counter)
+    {
+        if (!IsIdeal) System.Services.Count(counter);
+    }
+
     protected void CopyIncomingData()
     {
         if (Incoming == MessagePool.None || !Pool[Incoming].HasData) Fail("takes data that did not come with");
@@ -111,12 +118,20 @@ internal abstract class Controller(MemorySystem system, Component self, LineTabl
     }
 
     /// <summary>Starts a message of the protocol about the line at hand.</summary>
-    protected int Compose(NodeId receiver, Message body, NodeId sender)
+    protected int Compose(NodeId receiver, Message body)
     {
         long line = Lines.LineOf(Row);
         Component to = receiver.IsHome ? new(Part.Home, System.Addresses.HomeOf(line)) : new(Part.Cache, receiver.Index);
         System.Bus?.Sent(line, 1);
-        return Pool.Add(line, body with { Sender = sender }, Self, to, IsIdeal);
+        return NewMessage(line, body, to);
+    }
+
+    /// <summary>Sends one message to a set of caches. Its copies are not ideal.</summary>
+    protected void MulticastAt(NodeSet receivers, Message body, long departure)
+    {
+        long line = Lines.LineOf(Row);
+        if (System.Bus is { } bus && !receivers.IsEmpty) bus.Sent(line, receivers.Count);
+        Fabric.Multicast(NewMessage(line, body, to: default), receivers, departure);
     }
 
     /// <summary>Ends the run because of what the rule at hand did, or lacks.</summary>
@@ -127,6 +142,24 @@ internal abstract class Controller(MemorySystem system, Component self, LineTabl
             ? DescribeOwnEvent()
             : $"{Fabric.NameOf(Pool[Incoming].Body.Kind)} from {Pool[Incoming].From}";
         throw System.ProtocolError($"{Self} in state {StateOf(Row)} {fault} {trigger}", Lines.LineOf(Row));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int NewMessage(long line, Message body, Component to)
+    {
+        int message = Pool.Add(line, body with { Sender = Id }, Self, to, IsIdeal);
+        if (Predictor is not null) EncloseNote(message);
+        return message;
+    }
+
+    private void Enqueue(ref StallQueue queue, int message)
+    {
+        Pool[message].Next = MessagePool.None;
+        if (queue.Any) Pool[queue.Last].Next = message;
+        else (queue.First, queue.Classes) = (message, 0);
+        queue.Last = message;
+        queue.Classes |= ClassBit(message);
+        StalledMessages++;
     }
 
     private byte ClassBit(int message) => (byte)(1 << Fabric.ClassOf(Pool[message].Body.Kind));

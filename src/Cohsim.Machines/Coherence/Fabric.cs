@@ -44,6 +44,7 @@ internal sealed class Fabric : IPacketSink
     private readonly int[] _receivers;
     private readonly int _headerBytes;
     private readonly int _lineBytes;
+    private readonly int _noteBytes;
 
     public Fabric(MachineSettings machine, EventQueue events, AddressMap addresses, IdealLane? ideal)
     {
@@ -51,20 +52,22 @@ internal sealed class Fabric : IPacketSink
         (_events, _addresses, Ideal) = (events, addresses, ideal);
         _headerBytes = (int)machine.Values.Get(HeaderSize);
         _lineBytes = machine.LineBytes;
+        _noteBytes = traits.Messages.Any(kind => kind.TakesNote) ? (machine.Cores + 31) / 32 * 4 : 0;
+        int mostBytes = _headerBytes + _lineBytes + _noteBytes;
         _receivers = new int[machine.Cores];
         _classes = [.. traits.VirtualNetworks, "memory"];
         Plan = new(machine.Values, machine.Cores, machine.Clock, this)
         {
             Classes = _classes.Length,
             Order = traits.Order,
-            MostBytes = _headerBytes + _lineBytes,
+            MostBytes = mostBytes,
             HeaderBytes = _headerBytes,
             Seed = machine.Seed,
         };
         _network = NetworkSettings.Build(Plan);
         Bus = _network as BusNetwork;
         Steps = _network is SteppedNetwork stepped ? new(stepped, events) : null;
-        Pool = new(machine.LineBytes);
+        Pool = new(machine.LineBytes, machine.Cores);
         Interventions = new ArrivalTimes[machine.Cores];
         for (int tile = 0; tile < machine.Cores; tile++)
             Interventions[tile] = traits.Snoops && tile > 0 ? Interventions[0] : new();
@@ -101,6 +104,8 @@ internal sealed class Fabric : IPacketSink
     public int ClassOf(byte kind) => _traffic[kind].Class;
 
     public bool UpdatesWord(byte kind) => _traffic[kind].UpdatesWord;
+
+    public bool TakesNote(byte kind) => _traffic[kind].TakesNote;
 
     public string NameOf(byte kind) => _names[kind] ?? $"{(OwnKind)kind}";
 
@@ -160,9 +165,12 @@ internal sealed class Fabric : IPacketSink
         Steps?.Schedule();
     }
 
-    public void Remind(Component controller, long line, long time) =>
-        _events.Schedule(
-            time, controller.Number, controller.Number, Pool.Add(line, Message.Of(OwnKind.Reminder), controller, controller));
+    public void Remind(Component controller, long line, long time)
+    {
+        int reminder = Pool.Add(line, Message.Of(OwnKind.Reminder), controller, controller);
+        Pool[reminder].IsAlarm = true;
+        _events.Schedule(time, controller.Number, controller.Number, reminder);
+    }
 
     void IPacketSink.Arrives(int tag, int node, long time)
     {
@@ -221,14 +229,14 @@ internal sealed class Fabric : IPacketSink
     private void Declare(int kind, MessageKind declared, bool isResponse)
     {
         _traffic[kind] = new() { Class = declared.VirtualNetwork, Role = declared.Role, UpdatesWord = declared.UpdatesWord };
-        _traffic[kind].IsResponse = isResponse;
+        (_traffic[kind].IsResponse, _traffic[kind].TakesNote) = (isResponse, declared.TakesNote);
         _names[kind] = declared.Name;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Packet PacketOf(int message, in Envelope envelope, int receivers)
     {
-        int bytes = _headerBytes + (envelope.HasData ? _lineBytes : 0);
+        int bytes = _headerBytes + (envelope.HasData ? _lineBytes : 0) + (envelope.HasNote ? _noteBytes : 0);
         ref Traffic traffic = ref _traffic[envelope.Body.Kind];
         traffic.Messages += receivers;
         traffic.Bytes += bytes * receivers;
@@ -239,6 +247,7 @@ internal sealed class Fabric : IPacketSink
     {
         Envelope original = Pool[multicast];
         int copy = Pool.Add(original.Line, original.Body, original.From, new(Part.Cache, tile));
+        if (original.HasNote) Pool.CopyNote(multicast, copy);
         if (--Pool[multicast].Copies == 0) Pool.Free(multicast);
         return copy;
     }
@@ -257,6 +266,6 @@ internal sealed class Fabric : IPacketSink
         public long Messages, Bytes;
         public int Class;
         public MessageRole Role;
-        public bool UpdatesWord, IsResponse;
+        public bool UpdatesWord, IsResponse, TakesNote;
     }
 }

@@ -138,6 +138,8 @@ internal abstract class HomeController : Controller
 
     protected sealed override string DescribeOwnEvent() => "a recall";
 
+    protected sealed override ref StallQueue QueueOf(int row) => ref RecordOf(row).Stalled;
+
     private static LineTable TableFor(MemorySystem system, int entryBytes) => new(
         LineTable.Align(StateOffset + entryBytes) + (NodeSet.WordsFor(system.Machine.Cores) * sizeof(ulong)),
         system.Machine.LineBytes,
@@ -251,23 +253,21 @@ internal abstract class HomeController : Controller
     }
 
     private void Send(NodeId receiver, Message body, bool withData) =>
-        _data.Send(Row, Compose(receiver, body, NodeId.Home), withData, Departure);
+        _data.Send(Row, Compose(receiver, body), withData, Departure);
 
     private void Multicast(NodeSet receivers, Message body)
     {
         long each = IsIdeal ? 0 : System.Controllers.InvalidationOccupancy;
         if (!RecordOf(Row).Reading && !IsIdeal && each == 0)
         {
-            if (System.Bus is { } bus && receivers.Count > 0) bus.Sent(Lines.LineOf(Row), receivers.Count);
-            Fabric.Multicast(Pool.Add(Lines.LineOf(Row), body, Self, default), receivers, Departure);
+            MulticastAt(receivers, body, Departure);
             return;
         }
 
-        for (int cache = 0; cache < _nodes; cache++)
+        for (NodeId cache = receivers.First; !cache.IsHome; cache = receivers.After(cache))
         {
-            if (!receivers.Contains(new(cache))) continue;
             if (each > 0) (_freeAt, _invalidating) = (Math.Max(Events.Now, _freeAt) + each, _invalidating + each);
-            Send(new(cache), body, withData: false);
+            Send(cache, body, withData: false);
         }
     }
 
@@ -280,14 +280,17 @@ internal abstract class HomeController : Controller
     /// <summary>The simulator's side of the contract: real bytes, and time.</summary>
     protected readonly struct Context(HomeController home) : IHomeContext
     {
+        public NodeId Self => home.Id;
+
+        public int Caches => home.System.Machine.Cores;
+
         public NodeSet Sharers => home.SharersOf(home.Row);
 
         public void Send(NodeId receiver, Message message) => home.Send(receiver, message, withData: false);
 
         public void SendData(NodeId receiver, Message message) => home.Send(receiver, message, withData: true);
 
-        public void Multicast(NodeSet receivers, Message message) =>
-            home.Multicast(receivers, message with { Sender = NodeId.Home });
+        public void Multicast(NodeSet receivers, Message message) => home.Multicast(receivers, message);
 
         public void TakeData() => home.TakeData();
 
@@ -296,5 +299,15 @@ internal abstract class HomeController : Controller
         public void NoRule() => home.Fail("has no rule for");
 
         public int Choose(int answers, int usual) => usual;
+
+        public NodeSet NewSet() => home.System.Services.NewSet();
+
+        public void Keep(Message message) => home.Keep(message);
+
+        public NodeSet Predict(int question) => home.Predict(question);
+
+        public void Learn(int lesson, NodeId node) => home.Learn(lesson, node);
+
+        public void Count(int counter) => home.Count(counter);
     }
 }

@@ -27,10 +27,16 @@ internal struct Envelope
 
     /// <summary>Whether it serves an ideal access, and so takes no time and no resource.</summary>
     public bool IsIdeal;
+
+    /// <summary>Whether a controller sends it to itself, outside the network: a timer's alarm, or a reminder.</summary>
+    public bool IsAlarm;
+
+    /// <summary>Whether it has a set in <see cref="MessagePool.Notes"/>.</summary>
+    public bool HasNote;
 }
 
 /// <summary>The messages in flight and their data, named by small numbers and reused.</summary>
-internal sealed class MessagePool(int lineBytes)
+internal sealed class MessagePool(int lineBytes, int caches)
 {
     public const int None = 0;
 
@@ -38,6 +44,9 @@ internal sealed class MessagePool(int lineBytes)
     private byte[] _data = new byte[64 * lineBytes];
     private int _used = 1;
     private int _free;
+
+    /// <summary>For each message, what its sender's predictor enclosed.</summary>
+    public NodeSets Notes { get; } = new(caches);
 
     /// <summary>Valid until the next <see cref="Add"/>.</summary>
     public ref Envelope this[int message] => ref _envelopes[message];
@@ -67,6 +76,13 @@ internal sealed class MessagePool(int lineBytes)
     {
         _envelopes[message].HasData = true;
         CopyLine(data, Data(message));
+    }
+
+    public void CopyNote(int from, int to)
+    {
+        _envelopes[to].HasNote = true;
+        Notes[to].Clear();
+        Notes[to].UnionWith(Notes[from]);
     }
 
     public void Free(int message)

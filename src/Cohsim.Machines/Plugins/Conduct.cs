@@ -9,6 +9,8 @@ internal sealed class BreachException(string message) : Exception(message);
 /// <summary>What one run of a plug-in's rule has asked of its context, held to the contract before the host sees it.</summary>
 internal struct Conduct(PluginProtocol protocol)
 {
+    private const int MostMisses = 1000;
+
     private bool _acted, _stalled;
 
     /// <summary>Whether the host is at work, so that an exception is not the plug-in's.</summary>
@@ -27,6 +29,16 @@ internal struct Conduct(PluginProtocol protocol)
 
     public static string Describe(PluginProtocol protocol, Message message) =>
         $"{protocol.Traits.Messages[message.Kind].Name} from {message.Sender}";
+
+    /// <summary>The number of a set or a counter, if the protocol has so many.</summary>
+    public static int Declared(int index, int count, string what) =>
+        (uint)index < count ? index : throw new BreachException($"uses {what} {index}, but its Traits declare {count}");
+
+    public static void RequireSound(Delay delay)
+    {
+        if (delay is not { Cycles: >= 0, Misses: >= 0 and <= MostMisses })
+            throw new BreachException($"sets a timer for {delay}; no part may be negative, nor Misses over {MostMisses}");
+    }
 
     /// <summary>Comes before any action but a stall. The caller clears <see cref="InHost"/> afterwards.</summary>
     public void Act()

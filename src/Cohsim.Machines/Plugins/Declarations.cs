@@ -19,7 +19,8 @@ internal static class Declarations
     {
         if (!IsName(name)) yield return $"has the Name {Spelling.Quote(name ?? "")}; use letters, digits, '-', '_' and '.'";
         if (!IsLine(summary)) yield return "has no Summary of one line; give it one";
-        if (traits?.VirtualNetworks is null || traits.Messages is null) yield return "has null in its Traits; fill them in";
+        if (traits?.VirtualNetworks is null || traits.Messages is null || traits.Counters is null)
+            yield return "has null in its Traits; fill them in";
         if (settings is null) yield return "has null for its Settings; return [] if there are none";
         foreach (string fault in Faults(traits!).Concat(settings!.SelectMany(Faults))) yield return fault;
     }
@@ -32,6 +33,12 @@ internal static class Declarations
         if (traits.Messages.Count == 0 || traits.Messages.Count > MostKinds)
             yield return $"declares {traits.Messages.Count} kinds of message; it may have 1 to {MostKinds}";
         if (!Enum.IsDefined(traits.Order)) yield return $"declares the order {traits.Order}; use a member of MessageOrder";
+        if (traits.CacheSets is < 0 or > ProtocolTraits.MostCacheSets)
+            yield return $"declares {traits.CacheSets} sets at a cache; it may have 0 to {ProtocolTraits.MostCacheSets}";
+        if (traits.Backlog < 0) yield return $"declares a backlog of {traits.Backlog}; it may be 0 or more, or null";
+        foreach (string fault in Faults("counter", traits.Counters.Select(counter => counter?.Name))) yield return fault;
+        foreach (Statistic counter in traits.Counters.Where(counter => !counter.Name.All(char.IsAsciiLetterOrDigit)))
+            yield return $"declares the counter {Spelling.Quote(counter.Name)}; use letters and digits";
         foreach (string fault in Faults("virtual network", traits.VirtualNetworks)) yield return fault;
         foreach (string fault in Faults("kind of message", traits.Messages.Select(kind => kind?.Name))) yield return fault;
         foreach (MessageKind kind in traits.Messages)
@@ -39,6 +46,7 @@ internal static class Declarations
             if (kind.VirtualNetwork < 0 || kind.VirtualNetwork >= networks)
                 yield return $"puts {kind.Name} on virtual network {kind.VirtualNetwork}; it declares only 0 to {networks - 1}";
             if (!Enum.IsDefined(kind.Role)) yield return $"gives {kind.Name} the role {kind.Role}; use a member of MessageRole";
+            if (!Enum.IsDefined(kind.Hint)) yield return $"gives {kind.Name} the route {kind.Hint}; use a member of HintRoute";
         }
     }
 

@@ -10,7 +10,7 @@ internal sealed class Halves(PluginProtocol protocol) : IProtocolHost
     /// <summary>A state is kept for every line in every cache, and copied for every step of the checker.</summary>
     public const int MostStateBytes = 256;
 
-    private Action<IProtocolHost>? _caches, _homes, _forChecker;
+    private Action<IProtocolHost>? _caches, _homes, _extras;
 
     public void Caches<TRules, TLine>(TRules rules)
         where TRules : struct, ICacheRules<TLine>
@@ -38,7 +38,7 @@ internal sealed class Halves(PluginProtocol protocol) : IProtocolHost
 
     public void Invariant<TLine, TEntry>(string name, Func<LineView<TLine, TEntry>, bool> holds)
         where TLine : unmanaged
-        where TEntry : unmanaged => _forChecker += host => host.Invariant<TLine, TEntry>(name, line =>
+        where TEntry : unmanaged => _extras += host => host.Invariant<TLine, TEntry>(name, line =>
         {
             try
             {
@@ -50,7 +50,10 @@ internal sealed class Halves(PluginProtocol protocol) : IProtocolHost
             }
         });
 
-    public void NotSymmetric() => _forChecker += host => host.NotSymmetric();
+    public void NotSymmetric() => _extras += host => host.NotSymmetric();
+
+    public void Predictors(Func<PredictorSite, Predictor?> make) =>
+        _extras += host => host.Predictors(site => GuardedPredictor.Make(make, site, protocol));
 
     public void GiveTo(IProtocolHost host)
     {
@@ -58,7 +61,7 @@ internal sealed class Halves(PluginProtocol protocol) : IProtocolHost
             throw NotOnce($"never calls host.{(_caches is null ? nameof(Caches) : nameof(Homes))}");
         _caches(host);
         _homes(host);
-        _forChecker?.Invoke(host);
+        _extras?.Invoke(host);
     }
 
     private void Admit<TState>(string half, Action<IProtocolHost>? earlier)

@@ -71,7 +71,8 @@ internal sealed class PluginProtocol : Protocol
         Plugin.Refuse(Plugin.Path, $"protocol {Name} {faultAndCure}", cause);
 
     /// <summary>With lists that the plug-in cannot change after they are checked.</summary>
-    private static ProtocolTraits Copy(ProtocolTraits traits) => traits is { VirtualNetworks: { } networks, Messages: { } kinds }
-        ? traits with { VirtualNetworks = [.. networks], Messages = [.. kinds] }
-        : traits;
+    private static ProtocolTraits Copy(ProtocolTraits traits) =>
+        traits is { VirtualNetworks: { } networks, Messages: { } kinds, Counters: { } counters }
+            ? traits with { VirtualNetworks = [.. networks], Messages = [.. kinds], Counters = [.. counters] }
+            : traits;
 }

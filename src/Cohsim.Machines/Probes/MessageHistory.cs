@@ -18,7 +18,7 @@ internal sealed class MessageHistory(int cores)
     public IEnumerable<(long Time, Envelope Envelope)> Of(long line) =>
         Enumerable.Range(0, (int)Math.Min(_count, _ring.Length))
             .Select(age => _ring[(_count - 1 - age) & (_ring.Length - 1)])
-            .Where(arrival => arrival.Line == line)
+            .Where(arrival => arrival.Line == line && arrival.Body.Kind != (byte)OwnKind.Reminder)
             .Take(MostShown)
             .Reverse()
             .Select(arrival =>

@@ -24,6 +24,11 @@ internal sealed record Listing(string[] Columns, IReadOnlyList<string[]> Rows)
     public static Listing OfStatistics(Settings settings)
     {
         StatGroup stats = Simulation.Run(settings.With("run.max_cycles", "1"), Workloads.Find(Workloads.All[0].Name)!).Stats;
+        foreach (Statistic counter in Catalogue.ProtocolsOf(settings).SelectMany(protocol => protocol.Traits.Counters))
+        {
+            if (!stats.Has($"protocol.{counter.Name}")) stats.Group("protocol").Add(counter, 0);
+        }
+
         return new Listing(
             ["Statistic", "Unit", "Meaning"],
             [

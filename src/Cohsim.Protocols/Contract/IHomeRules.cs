@@ -23,6 +23,4 @@ public interface IHomeContext : IContext
 {
     /// <summary>The set that the home keeps beside the entry. It must be empty when the entry is idle.</summary>
     NodeSet Sharers { get; }
-
-    void Multicast(NodeSet receivers, Message message);
 }

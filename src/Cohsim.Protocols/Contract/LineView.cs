@@ -20,7 +20,7 @@ public readonly ref struct LineView<TLine, TEntry>
 
     public NodeSet Sharers { get; }
 
-    /// <summary>Messages about the line that are under way or stalled, and bus grants still to come.</summary>
+    /// <summary>Messages about the line that are under way or stalled, and bus grants and alarms still to come.</summary>
     public ReadOnlySpan<Message> Messages { get; }
 
     /// <summary>The id of one of <see cref="Caches"/>.</summary>

@@ -25,6 +25,23 @@ public readonly ref struct NodeSet
         }
     }
 
+    public bool IsEmpty => !_words.ContainsAnyExcept(0UL);
+
+    /// <summary>The member with the lowest number, or the home if there is none. This tells caches apart.</summary>
+    public NodeId First => After(NodeId.Home);
+
+    /// <summary>The member with the next higher number, or the home if there is none. This tells caches apart.</summary>
+    public NodeId After(NodeId node)
+    {
+        for (int index = node.Index + 1; index < _nodes; index = (index | 63) + 1)
+        {
+            ulong rest = _words[index >> 6] >> index;
+            if (rest != 0) return new(index + BitOperations.TrailingZeroCount(rest));
+        }
+
+        return NodeId.Home;
+    }
+
     public bool Contains(NodeId node) => (WordOf(node) & (1UL << node.Index)) != 0;
 
     public void Add(NodeId node) => WordOf(node) |= 1UL << node.Index;
@@ -43,6 +60,16 @@ public readonly ref struct NodeSet
     {
         _words.Fill(ulong.MaxValue);
         _words[^1] >>= -_nodes & 63;
+    }
+
+    public void UnionWith(NodeSet other)
+    {
+        for (int at = 0; at < _words.Length; at++) _words[at] |= other._words[at];
+    }
+
+    public void ExceptWith(NodeSet other)
+    {
+        for (int at = 0; at < _words.Length; at++) _words[at] &= ~other._words[at];
     }
 
     public void Clear()

@@ -42,6 +42,11 @@ public interface IProtocolHost
     {
     }
 
+    /// <summary>Gives the timed machine a maker of each node's predictor. A node for which it makes none predicts nobody.</summary>
+    void Predictors(Func<PredictorSite, Predictor?> make)
+    {
+    }
+
     /// <summary>Tells the checker that the rules treat some caches unlike others, as when they group neighbours.</summary>
     void NotSymmetric()
     {

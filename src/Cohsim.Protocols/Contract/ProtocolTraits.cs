@@ -9,6 +9,8 @@ namespace Cohsim.Protocols;
 /// <param name="Messages">One for each value of the protocol's enum of message kinds, in order.</param>
 public sealed record ProtocolTraits(IReadOnlyList<string> VirtualNetworks, IReadOnlyList<MessageKind> Messages)
 {
+    public const int MostCacheSets = 2;
+
     /// <summary>The order that the protocol needs within each virtual network.</summary>
     public MessageOrder Order { get; init; }
 
@@ -24,6 +26,24 @@ public sealed record ProtocolTraits(IReadOnlyList<string> VirtualNetworks, IRead
 
     /// <summary>Whether every request finishes, whatever the other caches do, if every message is delivered in the end.</summary>
     public bool StarvationFree { get; init; }
+
+    /// <summary>How many sets of caches a cache keeps beside each line's state; at most <see cref="MostCacheSets"/>.</summary>
+    public int CacheSets { get; init; }
+
+    /// <summary>
+    /// Whether a cache keeps an absent line's state, sets and timer, without a slot or the data, until the state is its
+    /// default and the sets are empty. Otherwise it forgets them as soon as the line is absent.
+    /// </summary>
+    public bool RemembersAbsentLines { get; init; }
+
+    /// <summary>
+    /// Bounds messages that nobody waits for, which could pile up for ever. The checker lets a cache begin no miss while more
+    /// than so many are under way about the line with that cache as their requester. Null for no bound.
+    /// </summary>
+    public int? Backlog { get; init; }
+
+    /// <summary>What <see cref="IContext.Count"/> counts, for <c>stats.protocol</c>.</summary>
+    public IReadOnlyList<Statistic> Counters { get; init; } = [];
 }
 
 /// <param name="Name">As shown in logs and errors.</param>
@@ -33,6 +53,24 @@ public sealed record MessageKind(string Name, int VirtualNetwork, MessageRole Ro
 {
     /// <summary>Whether its data differs from the receivers' copies in one word, so that only that word is carried.</summary>
     public bool UpdatesWord { get; init; }
+
+    /// <summary>
+    /// Makes it a hint, on which neither safety nor progress may rest. A hint says nothing but its kind and a cache as its
+    /// requester, and may not be stalled. The checker keeps none under way: it loses them all, and delivers any at any time.
+    /// </summary>
+    public HintRoute Hint { get; init; }
+
+    /// <summary>Whether the sender's <see cref="Predictor"/> may enclose a set of caches for the receiver's.</summary>
+    public bool TakesNote { get; init; }
+}
+
+/// <summary>Who sends a kind of hint, and who gets it. No hint goes to its requester.</summary>
+public enum HintRoute
+{
+    None,
+    RequesterToCaches,
+    RequesterToHome,
+    HomeToCaches,
 }
 
 public enum MessageRole

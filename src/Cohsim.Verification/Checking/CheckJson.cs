@@ -38,6 +38,7 @@ internal static class CheckJson
         json.WriteNumber("lines", request.Shape.Lines);
         json.WriteString("order", Spelling.Hyphenate($"{result.Order}"));
         json.WriteNumber("maxMessages", request.Shape.MessageRoom);
+        WriteNumber(json, "backlog", result.Protocol.Traits.Backlog);
         json.WriteBoolean("symmetry", request.Symmetry);
         json.WriteBoolean("cachesAreSymmetric", result.CachesAreSymmetric);
         json.WriteEndObject();

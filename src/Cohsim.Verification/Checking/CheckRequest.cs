@@ -50,6 +50,7 @@ internal sealed record CheckRequest
         MostMessages = MostMessages,
         Evictions = true,
         Recalls = Recalls,
+        StaleHints = true,
         StallsBlock = true,
     };
 }

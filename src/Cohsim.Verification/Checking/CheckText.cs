@@ -15,6 +15,7 @@ internal static class CheckText
             .Append(request.Lines is int lines ? $" of {Several(lines, "line")}" : "")
             .Append($", {Several(request.Addresses, "address", "addresses")}, {Several(request.Values, "value")}, ")
             .Append($"{Several(request.Homes, "home")}, order {Spelling.Hyphenate($"{result.Order}")}")
+            .Append(result.Protocol.Traits.Backlog is int backlog ? $", backlog {backlog}" : "")
             .Append(result.Protocol.Traits.Snoops ? ", split bus\n" : "\n");
         text.Append($"  searched  {result.States:N0} states, {result.Transitions:N0} transitions, depth {result.Depth}")
             .Append(result.StarvationStates is long more ? $"; {more:N0} states for starvation" : "")

@@ -17,7 +17,7 @@ internal sealed record Rule(Cell Cell, string State, string Event, string Action
 /// <summary>Notes each way in which a rule acts. It sees every step, so it makes words only for what is new.</summary>
 internal sealed class RuleCoverage(BoundProtocol protocol) : IRuleObserver
 {
-    private const int Home = -1, Requester = -2, Sender = -3, Other = -4;
+    private const int Home = -1, Requester = -2, Sender = -3, Other = -4, Peer = -5;
 
     private readonly ulong[] _recent = new ulong[4096];
     private readonly HashSet<ulong> _seen = [];
@@ -51,6 +51,7 @@ internal sealed class RuleCoverage(BoundProtocol protocol) : IRuleObserver
         if (effect.Kind is not (EffectKind.Send or EffectKind.Flush) || receiver == AbstractMemory.Home) return Home;
         if (receiver == firing.Incoming.Requester) return Requester;
         if (receiver == firing.Incoming.Sender) return Sender;
+        if (receiver == firing.Incoming.Peer) return Peer;
         foreach (int at in fields.NodeOffsets)
         {
             if (firing.Before[at] == receiver + 1) return at;
@@ -66,7 +67,8 @@ internal sealed class RuleCoverage(BoundProtocol protocol) : IRuleObserver
         {
             string receivers = RoleOf(effect, in firing, fields) switch
             {
-                Home => effect.Kind == EffectKind.Multicast ? "sharers" : "home",
+                Home => effect.Kind != EffectKind.Multicast ? "home" : cell.AtHome ? "sharers" : "other caches",
+                Peer => "peer",
                 Requester => "requester",
                 Sender => "sender",
                 Other => "a cache",

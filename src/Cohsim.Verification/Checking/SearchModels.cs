@@ -43,10 +43,11 @@ internal sealed class FairnessModel(Stepper stepper) : ISearchModel
     {
         (Move move, Parcel parcel) = (stepper.Move, stepper.Parcel);
         if (move.IsVoluntary) return FairCycles.Optional;
-        int label = ((move.Action.Node + 1) * CheckRequest.MostAddresses) + move.Action.Address;
-        if (move.Action.Kind == ActionKind.Resume) return label;
-        return label | (((int)parcel.Place + 1) << 5) | ((parcel.Sender + 1) << 7) | ((parcel.Requester + 1) << 10)
-            | (parcel.Kind << 13) | (parcel.Body.Flag ? 1 << 21 : 0) | ((parcel.Body.Count & 511) << 22);
+        if (move.Action.Kind == ActionKind.Resume)
+            return ((move.Action.Node + 1) * CheckRequest.MostAddresses) + move.Action.Address;
+
+        // Messages with the same hash would count as one action, which could only report a starvation too many.
+        return (int)(Symmetry.Mix(parcel.Bits) >> 34) | (1 << 30);
     }
 
     public void Expand(ReadOnlySpan<byte> state, Successors successors)

@@ -66,6 +66,12 @@ internal sealed class Stepper : IMemoryClient
                 // A read that hits changes nothing, and the invariants cover what it would return.
                 MemoryAction place = new(default, cache, address);
                 if (!Memory.CanBegin(cache, address, write: true)) continue;
+                if (IsBacklogged(cache, address))
+                {
+                    if (Memory.WouldHit(cache, address, write: true)) _moves.Add(new(place, Trigger.Write));
+                    continue;
+                }
+
                 if (!Memory.WouldHit(cache, address, write: false)) _moves.Add(new(place, Trigger.Read));
                 _moves.Add(new(place, Trigger.Write));
             }
@@ -121,6 +127,17 @@ internal sealed class Stepper : IMemoryClient
         return (usual + _choices[_choicesMade++].Answer) % answers;
     }
 
+    private bool IsBacklogged(int cache, int address)
+    {
+        if (Memory.Protocol.Traits.Backlog is not int room) return false;
+        foreach (Parcel parcel in Memory.Messages)
+        {
+            if (parcel.Requester == cache && parcel.Address == address && parcel.Place != Place.Timer) room--;
+        }
+
+        return room < 0;
+    }
+
     private void ReportStale(int cache, bool write, byte value, byte last) => Memory.Report(
         ViolationKind.StaleValue,
         write
@@ -142,6 +159,7 @@ internal sealed class Stepper : IMemoryClient
         if (access is null)
         {
             if (action.Kind <= ActionKind.Grant) Parcel = Memory.Messages[action.Message];
+            else if (action.Kind == ActionKind.Hint) Parcel = Memory.HintOf(action);
             if (!Memory.Apply(action)) return false;
         }
         else

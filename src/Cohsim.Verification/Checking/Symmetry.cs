@@ -40,7 +40,8 @@ internal sealed class Symmetry
         _addressRenamings = Renaming.All(_addresses, request.Symmetry && addresses);
         _lineNodes = Array.ConvertAll(memory.Protocol.Cache.Fields.NodeOffsets, at => at + Layout.CacheHeader);
         _entryNodes = Array.ConvertAll(memory.Protocol.Home.Fields.NodeOffsets, at => at + Layout.HomeHeader);
-        _isNodeInLine = [.. Enumerable.Range(0, _layout.CacheBytes).Select(at => _lineNodes.Contains(at))];
+        _isNodeInLine =
+            [.. Enumerable.Range(0, _layout.CacheBytes).Select(at => at >= _layout.SetsAt || _lineNodes.Contains(at))];
         (_nodeSignatures, _addressSignatures) = (new ulong[_caches + 1], new ulong[_addresses]);
         (_best, _spare) = (new byte[memory.MostBytes], new byte[memory.MostBytes]);
     }
@@ -86,7 +87,7 @@ internal sealed class Symmetry
         return before;
     }
 
-    private static ulong Mix(ulong value)
+    public static ulong Mix(ulong value)
     {
         value *= Odd;
         return (value ^ (value >> 29)) * Odd;
@@ -149,6 +150,7 @@ internal sealed class Symmetry
             nodes[parcel.Sender + 1] += hash;
             nodes[parcel.Receiver + 1] += hash * 3;
             nodes[parcel.Requester + 1] += hash * 9;
+            nodes[parcel.Peer + 1] += hash * 27;
             _addressSignatures[parcel.Address] += hash;
         }
     }
@@ -159,7 +161,7 @@ internal sealed class Symmetry
         int[] ids = caches.NewId;
         for (int address = 0; address < _addresses; address++)
         {
-            int old = addresses.Old[address], sharers = _memory.HomeOf(old).Sharers, renamed = 0;
+            int old = addresses.Old[address];
             Span<byte> home = state.Slice(_layout.HomeAt(address), _layout.HomeBytes);
             records.Slice(_layout.HomeAt(old), home.Length).CopyTo(home);
             foreach (int at in _entryNodes) home[at] = (byte)ids[home[at]];
@@ -168,10 +170,10 @@ internal sealed class Symmetry
                 Span<byte> line = state.Slice(_layout.CacheAt(cache, address), _layout.CacheBytes);
                 records.Slice(_layout.CacheAt(caches.Old[cache], old), line.Length).CopyTo(line);
                 foreach (int at in _lineNodes) line[at] = (byte)ids[line[at]];
-                renamed |= (sharers >> caches.Old[cache] & 1) << cache;
+                foreach (ref ushort set in MemoryMarshal.Cast<byte, ushort>(line[_layout.SetsAt..])) set = caches.Rename(set);
             }
 
-            MemoryMarshal.AsRef<HomeHeader>(home).Sharers = (ushort)renamed;
+            MemoryMarshal.AsRef<HomeHeader>(home).Sharers = caches.Rename(_memory.HomeOf(old).Sharers);
         }
 
         Span<Parcel> before = _memory.Messages, after = MemoryMarshal.Cast<byte, Parcel>(state[(records.Length + 1)..]);
@@ -183,6 +185,7 @@ internal sealed class Symmetry
                 ids[parcel.Sender + 1] - 1,
                 ids[parcel.Receiver + 1] - 1,
                 ids[parcel.Requester + 1] - 1,
+                ids[parcel.Peer + 1] - 1,
                 addresses.NewId[parcel.Address + 1] - 1));
         }
 
@@ -202,6 +205,13 @@ internal sealed class Symmetry
         {
             int[] numbers = [.. Enumerable.Range(0, count)];
             return allowed ? [.. Orders(numbers).Select(order => new Renaming(order))] : [new(numbers)];
+        }
+
+        public ushort Rename(ushort set)
+        {
+            int renamed = 0;
+            for (int number = 0; number < old.Length; number++) renamed |= (set >> old[number] & 1) << number;
+            return (ushort)renamed;
         }
 
         public bool Sorts(ReadOnlySpan<ulong> signatures)

@@ -89,13 +89,14 @@ internal sealed class TraceRecorder(Stepper stepper) : IRuleObserver
             {
                 byte copy = AbstractMemory.ValueOf(_memory.LineOf(cache, address).Copy);
                 yield return $"{line}cache {cache}: {_memory.Describe(cache, address)}"
-                    + (copy == AbstractMemory.Garbage ? "" : $", holding {copy}");
+                    + (copy == AbstractMemory.Garbage ? "" : $", holding {copy}")
+                    + string.Concat(_memory.SetsOf(cache, address).ToArray()
+                        .Select((set, index) => set == 0 ? "" : $", set {index} {Wording.Set(set)}"));
             }
 
             HomeHeader home = _memory.HomeOf(address);
-            IEnumerable<int> sharers = Enumerable.Range(0, _memory.Shape.Caches).Where(cache => (home.Sharers >> cache & 1) != 0);
             yield return $"{line}home: {_memory.Describe(AbstractMemory.Home, address)}, "
-                + (home.Sharers == 0 ? "" : $"sharers {{{string.Join(", ", sharers)}}}, ")
+                + (home.Sharers == 0 ? "" : $"sharers {Wording.Set(home.Sharers)}, ")
                 + $"memory holding {AbstractMemory.ValueText(AbstractMemory.ValueOf(home.Memory))}";
             foreach (Parcel parcel in _memory.Messages.ToArray().Where(parcel => parcel.Address == address))
             {
@@ -104,6 +105,7 @@ internal sealed class TraceRecorder(Stepper stepper) : IRuleObserver
                 {
                     Place.Network => $"under way: {Wording.Message(_protocol, parcel)} from {from} to {to}",
                     Place.Stalled => $"stalled at {to}: {Wording.Message(_protocol, parcel)} from {from}",
+                    Place.Timer => $"timer at {to}: {Wording.Message(_protocol, parcel)}",
                     _ => $"waiting for the bus: {to}",
                 };
             }

@@ -8,6 +8,9 @@ internal static class Wording
 {
     public static char Line(int address) => (char)('A' + address);
 
+    public static string Set(int members) =>
+        $"{{{string.Join(", ", Enumerable.Range(0, MemoryShape.MostCaches).Where(cache => (members >> cache & 1) != 0))}}}";
+
     /// <summary>A message's kind, with whichever of its fields are set.</summary>
     public static string Message(BoundProtocol protocol, Parcel parcel)
     {
@@ -16,7 +19,9 @@ internal static class Wording
         if (parcel.HasData) details.Add($"value {AbstractMemory.ValueText(AbstractMemory.ValueOf(parcel.Data))}");
         if (body.Count != 0) details.Add($"count {body.Count}");
         if (body.Flag) details.Add("flag");
+        if (body.Tag != 0) details.Add($"tag {body.Tag}");
         if (!body.Requester.IsHome) details.Add($"for {body.Requester}");
+        if (!body.Peer.IsHome) details.Add($"peer {body.Peer}");
         string kind = protocol.NameOf((Trigger)parcel.Kind);
         return details.Count == 0 ? kind : $"{kind} ({string.Join(", ", details)})";
     }
@@ -32,6 +37,9 @@ internal static class Wording
         EffectKind.Broadcast => $"broadcast {message}",
         EffectKind.Signal => $"signal {effect.Detail}",
         EffectKind.TakeData => "take the data",
+        EffectKind.Keep => $"queue {message}",
+        EffectKind.SetTimer => $"set the timer for {message}",
+        EffectKind.CancelTimer => "stop the timer",
         _ => "complete the access",
     };
 }

@@ -13,7 +13,7 @@ internal sealed partial class AbstractMemory
     {
         foreach (Parcel parcel in Messages)
         {
-            if (parcel.Address == address && parcel.Place != Place.Arbiter) return false;
+            if (parcel.Address == address && parcel.Place < Place.Arbiter) return false;
         }
 
         return true;
@@ -57,7 +57,7 @@ internal sealed partial class AbstractMemory
     }
 
     private Parcel FromBus(Message message) =>
-        Compose(_node, message, withData: false).Readdressed(Home, _node, message.Requester.Index, _address);
+        Compose(_node, message, withData: false).Readdressed(Home, _node, message.Requester.Index, message.Peer.Index, _address);
 
     private void RequestBus(Message grant)
     {
@@ -79,6 +79,7 @@ internal sealed partial class AbstractMemory
     {
         if (!_snooping) Breach("signals while it is not snooping, on");
         _signals |= lines;
+        _ = default(Parcel).WithCount(_signals); // throws, within the rule, if they do not fit
         Note(new(EffectKind.Signal, Detail: lines));
     }
 

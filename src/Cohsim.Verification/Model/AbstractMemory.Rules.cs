@@ -5,18 +5,22 @@ using Cohsim.Protocols;
 
 namespace Cohsim.Verification.Model;
 
-// Runs one rule, gives it its context, and holds it to the contract as the timed machine does.
+// Runs one rule, does what it asks, and holds it to the contract as the timed machine does.
 internal sealed partial class AbstractMemory
 {
     private const int MostEffects = 1024;
 
     private readonly List<Effect> _effects = [];
     private readonly byte[] _before;
-    private ulong _sharers;
+    private readonly ulong[] _sets;
+    private ulong _sharers, _spareSet;
     private int _node, _address;
     private Trigger _trigger;
     private Parcel _incoming;
     private bool _stalled, _failed;
+
+    // Whether the last rule did anything but send hints.
+    private bool _acted;
 
     private ref byte Data => ref _node == Home ? ref HomeOf(_address).Memory : ref LineOf(_node, _address).Copy;
 
@@ -28,15 +32,20 @@ internal sealed partial class AbstractMemory
     {
         (_node, _address, _trigger, _incoming, _stalled, _failed) = (node, address, trigger, incoming, false, false);
         _effects.Clear();
+        _acted = false;
         RuleRunner rules = Protocol.RulesOf(node);
         Span<byte> state = StateOf(node, address), before = _before.AsSpan(0, state.Length);
         state.CopyTo(before);
         _sharers = HomeOf(address).Sharers;
+        Span<ushort> sets = node == Home || _sets.Length == 0 ? [] : SetsOf(node, address);
+        for (int index = 0; index < sets.Length; index++) _sets[index] = sets[index];
         bool asked = node != Home && LineOf(node, address).Has(LineStatus.Asked);
         byte status = Invoke(rules, state);
         rules.Fields.ClearPadding(state);
-        if (_stalled && (_effects.Count > 0 || _sharers != HomeOf(address).Sharers || !state.SequenceEqual(before)))
-            Breach("both acts on and stalls");
+        _acted |= _sharers != HomeOf(address).Sharers || !state.SequenceEqual(before);
+        for (int index = 0; index < sets.Length; index++)
+            (_acted, sets[index]) = (_acted || sets[index] != _sets[index], (ushort)_sets[index]);
+        if (_stalled && (_acted || _effects.Count > 0)) Breach("both acts on and stalls");
         if (!_failed && node == Home) UpdateHome((HomeStatus)status);
         else if (!_failed) UpdateCache((LineStatus)status, asked);
 
@@ -111,6 +120,15 @@ internal sealed partial class AbstractMemory
     {
         if (_effects.Count == MostEffects) throw new InvalidOperationException($"The rule took over {MostEffects} actions.");
         _effects.Add(effect);
+        _acted |= effect.Kind is not (EffectKind.Send or EffectKind.Multicast) || !IsHint(effect.Parcel);
+    }
+
+    private NodeSet SetIn(ref ulong bits) => new(new(ref bits), Shape.Caches);
+
+    private NodeSet NewSet()
+    {
+        _spareSet = 0;
+        return SetIn(ref _spareSet);
     }
 
     private Parcel Compose(int receiver, Message message, bool withData)
@@ -124,9 +142,23 @@ internal sealed partial class AbstractMemory
     private void Send(NodeId receiver, Message message, bool withData)
     {
         Parcel parcel = Compose(receiver.Index, message, withData);
-        if (_node != Home && Protocol.Kinds[message.Kind].Role == MessageRole.Intervention && !Protocol.Traits.CachesIntervene)
-            Breach("sends an intervention, which the protocol does not declare, on");
         Note(new(EffectKind.Send, parcel));
+        Dispatch(parcel);
+    }
+
+    private void Dispatch(Parcel parcel)
+    {
+        if (_node != Home && Protocol.Kinds[parcel.Kind].Role == MessageRole.Intervention && !Protocol.Traits.CachesIntervene)
+            Breach("sends an intervention, which the protocol does not declare, on");
+        if (IsHint(parcel)) LoseHint(parcel);
+        else Post(parcel);
+    }
+
+    private void Keep(Message message)
+    {
+        if (_trigger >= Trigger.Read) Breach("keeps a message, which only the rule for a message may, on");
+        Parcel parcel = Compose(_node, message, withData: false).At(Place.Stalled);
+        Note(new(EffectKind.Keep, parcel));
         Post(parcel);
     }
 
@@ -136,7 +168,7 @@ internal sealed partial class AbstractMemory
         int members = 0;
         for (int cache = 0; cache < Shape.Caches; cache++) members |= receivers.Contains(new(cache)) ? 1 << cache : 0;
         Note(new(EffectKind.Multicast, parcel, members));
-        for (; members != 0; members &= members - 1) Post(parcel.To(BitOperations.TrailingZeroCount(members)));
+        for (; members != 0; members &= members - 1) Dispatch(parcel.To(BitOperations.TrailingZeroCount(members)));
     }
 
     private void TakeData()
@@ -174,36 +206,4 @@ internal sealed partial class AbstractMemory
     private int Choose(int answers, int usual) => usual >= 0 && usual < answers
         ? _client.Choose(answers, usual)
         : throw new InvalidOperationException($"The usual answer, {usual}, is not one of the {answers} answers.");
-
-    /// <summary>The checker's side of the contract.</summary>
-    internal readonly struct Context(AbstractMemory memory) : ICacheContext, IHomeContext
-    {
-        public NodeSet Sharers => new(new(ref memory._sharers), memory.Shape.Caches);
-
-        public void Send(NodeId receiver, Message message) => memory.Send(receiver, message, withData: false);
-
-        public void SendData(NodeId receiver, Message message) => memory.Send(receiver, message, withData: true);
-
-        public void Multicast(NodeSet receivers, Message message) => memory.Multicast(receivers, message);
-
-        public void TakeData() => memory.TakeData();
-
-        public void Complete() => memory.Complete();
-
-        public void Stall() => memory._stalled = true;
-
-        public void NoRule() => memory.NoRule();
-
-        public int Choose(int answers, int usual) => memory.Choose(answers, usual);
-
-        public void RequestBus(Message grant) => memory.RequestBus(grant);
-
-        public void Broadcast(Message request, Message response) => memory.Broadcast(request, response, withData: false);
-
-        public void BroadcastData(Message request, Message response) => memory.Broadcast(request, response, withData: true);
-
-        public void Signal(short lines) => memory.Signal(lines);
-
-        public void Flush(NodeId receiver, Message message) => memory.Flush(receiver, message);
-    }
 }

@@ -75,6 +75,7 @@ internal sealed partial class AbstractMemory
 
             if (Shape.Recalls && HomeOf(address).Status == HomeStatus.Tracked)
                 actions[count++] = new(ActionKind.Recall, Home, address);
+            count += ListHints(address, actions[count..]);
         }
 
         return actions[..count];
@@ -99,6 +100,8 @@ internal sealed partial class AbstractMemory
                 _client.Downgraded(node, address, Permission.None);
                 RunEviction(node, address);
                 return true;
+            case ActionKind.Hint:
+                return DeliverHint(action);
             default:
                 Run(Home, address, Trigger.Recall, default);
                 if (HomeOf(address).Status == HomeStatus.Tracked) Breach("is neither idle nor busy after");
@@ -129,6 +132,7 @@ internal sealed partial class AbstractMemory
             return true;
         }
 
+        if (parcel.Place == Place.Timer) Breach("stalls its own timer's");
         if (Fault is not null) return true;
         if (parcel.Place == Place.Network && (Shape.StallsBlock || QueuesBehindStalls))
         {
@@ -187,10 +191,20 @@ internal sealed partial class AbstractMemory
             if (parcel.Place == Place.Stalled && parcel.Receiver == node && parcel.Address == address) return;
         }
 
-        // A home keeps an idle entry for as long as it happens to cache the line.
         Span<byte> state = StateOf(node, address);
-        if (node != Home) (LineOf(node, address).Status, LineOf(node, address).Copy) = (LineStatus.Absent, 0);
-        else if (!state.ContainsAnyExcept((byte)0) || _client.Choose(2, usual: 0) == 1) return;
+        if (node == Home)
+        {
+            // A home keeps an idle entry for as long as it happens to cache the line.
+            if (state.ContainsAnyExcept((byte)0) && _client.Choose(2, usual: 0) == 0) state.Clear();
+            return;
+        }
+
+        (LineOf(node, address).Status, LineOf(node, address).Copy) = (LineStatus.Absent, 0);
+        Span<ushort> sets = SetsOf(node, address);
+        bool blank = !state.ContainsAnyExcept((byte)0) && !sets.ContainsAnyExcept((ushort)0);
+        if (Protocol.Traits.RemembersAbsentLines && !blank) return;
         state.Clear();
+        sets.Clear();
+        RemoveTimer(node, address);
     }
 }

@@ -8,7 +8,7 @@ namespace Cohsim.Verification.Model;
 /// Caches, homes, a network and a bus that run a protocol's own rules without time, and with one byte for a line's data.
 /// It is a workspace for one thread: load a state, take a step, look at <see cref="Fault"/>, and save the result.
 /// </summary>
-/// <remarks>This file has the state; others have the steps, the running of a rule, the bus and the invariants.</remarks>
+/// <remarks>This file has the state; others have the steps, the running of a rule, heuristics, the bus and the invariants.</remarks>
 internal sealed partial class AbstractMemory
 {
     /// <summary>The home's number as a node.</summary>
@@ -31,11 +31,12 @@ internal sealed partial class AbstractMemory
         ArgumentOutOfRangeException.ThrowIfGreaterThan(shape.Addresses, MemoryShape.MostAddresses);
         (Protocol, Shape, _client) = (protocol, shape, client);
         Order = shape.Order ?? protocol.Traits.Order;
-        _layout = new(shape, protocol.Cache.Fields.Size, protocol.Home.Fields.Size);
+        _layout = new(shape, protocol.Cache.Fields.Size, protocol.Traits.CacheSets, protocol.Home.Fields.Size);
         _channels = new(Order, shape.Homes);
         _records = new byte[shape.Addresses * _layout.AddressBytes];
         _messages = new Parcel[shape.MessageRoom];
         _before = new byte[Math.Max(protocol.Cache.Fields.Size, protocol.Home.Fields.Size)];
+        _sets = new ulong[protocol.Traits.CacheSets];
         _lines = new byte[shape.Caches * protocol.Cache.Fields.Size];
         _bodies = new Message[_messages.Length];
         for (int address = 0; address < shape.Addresses; address++) Initialize(address, 0);
@@ -55,7 +56,8 @@ internal sealed partial class AbstractMemory
     public int MostBytes => _records.Length + 1 + (_messages.Length * sizeof(ulong));
 
     /// <summary>The most that <see cref="ListActions"/> gives.</summary>
-    public int MostActions => _messages.Length + ((Shape.Caches + 1) * Shape.Addresses);
+    public int MostActions =>
+        _messages.Length + ((Shape.Caches + 1) * Shape.Addresses * (1 + (Protocol.Hints.Length * Shape.Caches)));
 
     /// <summary>The first thing that went wrong since the state was loaded. The state is then of no further use.</summary>
     public Violation? Fault { get; private set; }
@@ -65,7 +67,7 @@ internal sealed partial class AbstractMemory
     /// <summary>The records of the homes and caches, as <see cref="Layout"/> describes them.</summary>
     public Span<byte> Records => _records;
 
-    /// <summary>Messages in the network, stalled messages, and grants that the bus still owes.</summary>
+    /// <summary>Messages in the network, stalled messages, grants that the bus still owes, and timers.</summary>
     public Span<Parcel> Messages => _messages.AsSpan(0, _messageCount);
 
     public static string NameOf(int node) => $"{new NodeId(node)}";
@@ -97,7 +99,7 @@ internal sealed partial class AbstractMemory
     /// <summary>What the last write to complete left in its copy.</summary>
     public byte LastWritten(int address) => ValueOf(HomeOf(address).LastWritten);
 
-    /// <summary>Whether no message or grant is under way for a line.</summary>
+    /// <summary>Whether no message, grant or alarm is under way for a line.</summary>
     public bool IsQuiet(int address)
     {
         foreach (Parcel parcel in Messages)
@@ -119,7 +121,11 @@ internal sealed partial class AbstractMemory
     /// <summary>The bytes of the protocol's own struct.</summary>
     public Span<byte> StateOf(int node, int address) => node == Home
         ? _records.AsSpan(_layout.HomeAt(address) + Layout.HomeHeader, _layout.HomeBytes - Layout.HomeHeader)
-        : _records.AsSpan(_layout.CacheAt(node, address) + Layout.CacheHeader, _layout.CacheBytes - Layout.CacheHeader);
+        : _records.AsSpan(_layout.CacheAt(node, address) + Layout.CacheHeader, _layout.SetsAt - Layout.CacheHeader);
+
+    /// <summary>The sets that a cache keeps beside a line's state, as bits.</summary>
+    public Span<ushort> SetsOf(int cache, int address) => MemoryMarshal.Cast<byte, ushort>(
+        _records.AsSpan(_layout.CacheAt(cache, address) + _layout.SetsAt, _layout.CacheBytes - _layout.SetsAt));
 
     /// <summary>The name of a line's state at a node, such as <c>IS_D</c>.</summary>
     public string StateName(int node, int address) => Protocol.RulesOf(node).Fields.NameOf(StateOf(node, address));

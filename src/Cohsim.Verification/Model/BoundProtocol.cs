@@ -36,6 +36,7 @@ internal sealed class BoundProtocol : IProtocolHost
         Name = protocol.Name;
         Traits = protocol.Traits;
         Kinds = [.. Traits.Messages];
+        Hints = [.. Enumerable.Range(0, Kinds.Length).Where(kind => Kinds[kind].Hint != HintRoute.None)];
         protocol.Bind(settings, this);
         if (_cache is null || _home is null) throw new InputException($"{Name} must give rules for both caches and homes");
         if (_cache.Fields.HasUnions || _home.Fields.HasUnions) IsSymmetric = false;
@@ -50,6 +51,9 @@ internal sealed class BoundProtocol : IProtocolHost
     public ProtocolTraits Traits { get; }
 
     public MessageKind[] Kinds { get; }
+
+    /// <summary>The kinds that are hints.</summary>
+    public int[] Hints { get; }
 
     public RuleRunner Cache => _cache!;
 

@@ -17,7 +17,7 @@ internal readonly struct Channels(MessageOrder order, int homes)
     public ulong Of(Parcel parcel)
     {
         if (parcel.Place == Place.Stalled) return StallQueueOf(parcel);
-        return order == MessageOrder.None || parcel.Place == Place.Arbiter ? parcel.Bits : Ordered(parcel);
+        return order == MessageOrder.None || parcel.Place != Place.Network ? parcel.Bits : Ordered(parcel);
     }
 
     /// <summary>Puts a message behind the others of its channel, in a list whose last place is free.</summary>

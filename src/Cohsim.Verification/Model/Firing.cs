@@ -18,6 +18,9 @@ internal enum EffectKind : byte
     Broadcast,
     Signal,
     TakeData,
+    Keep,
+    SetTimer,
+    CancelTimer,
 
     /// <summary>Completes a read.</summary>
     Read,

@@ -20,7 +20,7 @@ internal interface IMemoryClient
 
 internal enum ActionKind : byte
 {
-    /// <summary>A message arrives, or a stalled one is tried again.</summary>
+    /// <summary>A message arrives, a stalled one is tried again, or a timer rings.</summary>
     Deliver,
 
     /// <summary>A cache gets the bus.</summary>
@@ -30,13 +30,16 @@ internal enum ActionKind : byte
     Resume,
     Evict,
     Recall,
+
+    /// <summary>A hint arrives, whether or not it was sent.</summary>
+    Hint,
 }
 
 /// <summary>Something that the memory can do by itself. It touches one address only.</summary>
 /// <param name="Kind">What happens.</param>
 /// <param name="Node">A cache, or <see cref="AbstractMemory.Home"/>.</param>
 /// <param name="Address">The line.</param>
-/// <param name="Message">An index into <see cref="AbstractMemory.Messages"/>, for a delivery or grant.</param>
+/// <param name="Message">An index into <see cref="AbstractMemory.Messages"/>, for a delivery or grant; or which hint.</param>
 internal readonly record struct MemoryAction(ActionKind Kind, int Node, int Address, int Message = 0)
 {
     /// <summary>Whether it starts something, rather than carrying on with what has been started.</summary>

@@ -5,15 +5,19 @@ namespace Cohsim.Verification.Model;
 
 /// <summary>Where things are in a state. For each address come the home's record and each cache's; then the messages.</summary>
 /// <remarks>A value is kept as itself plus one, so that the zeros of a forgotten line are no value at all.</remarks>
-internal readonly struct Layout(MemoryShape shape, int lineBytes, int entryBytes)
+internal readonly struct Layout(MemoryShape shape, int lineBytes, int sets, int entryBytes)
 {
     public const int HomeHeader = 5, CacheHeader = 3;
 
     public int HomeBytes { get; } = HomeHeader + entryBytes;
 
-    public int CacheBytes { get; } = CacheHeader + lineBytes;
+    public int CacheBytes { get; } = CacheHeader + lineBytes + (sets * sizeof(ushort));
 
-    public int AddressBytes { get; } = HomeHeader + entryBytes + (shape.Caches * (CacheHeader + lineBytes));
+    /// <summary>Where a cache's sets begin in its record, after the protocol's struct.</summary>
+    public int SetsAt { get; } = CacheHeader + lineBytes;
+
+    public int AddressBytes { get; } =
+        HomeHeader + entryBytes + (shape.Caches * (CacheHeader + lineBytes + (sets * sizeof(ushort))));
 
     public int HomeAt(int address) => address * AddressBytes;
 

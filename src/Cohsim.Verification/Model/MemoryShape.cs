@@ -22,6 +22,9 @@ internal sealed record MemoryShape(int Caches, int Addresses)
     /// <summary>Whether homes recall lines at will.</summary>
     public bool Recalls { get; init; }
 
+    /// <summary>Whether hints come from any cache, and not only from those that are waiting for the line.</summary>
+    public bool StaleHints { get; init; }
+
     /// <summary>
     /// Whether a stalled message holds up others for its line and virtual network, as in the timed machine. That adds
     /// deadlocks but no outcomes, so a search for outcomes may leave it out. Under pair and total order it is always so.

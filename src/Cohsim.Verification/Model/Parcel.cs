@@ -11,17 +11,22 @@ internal enum Place : byte
 
     /// <summary>A bus grant that is still to be given.</summary>
     Arbiter,
+
+    /// <summary>The alarm of a timer that is set.</summary>
+    Timer,
 }
 
 /// <summary>A message under way, with its address and data, in one word. Nodes are cache numbers, or -1 for the home.</summary>
 internal readonly record struct Parcel(ulong Bits)
 {
     public const ulong SenderBits = 15UL << SenderAt, ReceiverBits = 15UL << ReceiverAt, AddressBits = 15UL << AddressAt;
-    public const ulong NetworkAndPlaceBits = 0xFFUL << NetworkAt;
-    public const ulong NodeAndAddressBits = SenderBits | ReceiverBits | AddressBits | (15UL << RequesterAt);
+    public const ulong NetworkAndPlaceBits = ulong.MaxValue << NetworkAt;
+    public const ulong NodeAndAddressBits = SenderBits | ReceiverBits | AddressBits | (15UL << RequesterAt) | (15UL << PeerAt);
 
-    private const int KindAt = 16, DataAt = 24, FlagAt = 32, HasDataAt = 33, RequesterAt = 36;
-    private const int SenderAt = 40, ReceiverAt = 44, AddressAt = 48, NetworkAt = 52, PlaceAt = 56;
+    private const int MostCount = 2047;
+    private const ulong CountBits = 0xFFF;
+    private const int PeerAt = 12, KindAt = 16, DataAt = 24, FlagAt = 32, HasDataAt = 33, RequesterAt = 36;
+    private const int SenderAt = 40, ReceiverAt = 44, AddressAt = 48, TagAt = 52, NetworkAt = 58, PlaceAt = 61;
 
     public byte Kind => (byte)(Bits >> KindAt);
 
@@ -30,6 +35,8 @@ internal readonly record struct Parcel(ulong Bits)
     public int Receiver => Nibble(ReceiverAt) - 1;
 
     public int Requester => Nibble(RequesterAt) - 1;
+
+    public int Peer => Nibble(PeerAt) - 1;
 
     public int Address => Nibble(AddressAt);
 
@@ -44,28 +51,33 @@ internal readonly record struct Parcel(ulong Bits)
     {
         Kind = Kind,
         Flag = (Bits >> FlagAt & 1) != 0,
-        Count = (short)Bits,
+        Tag = (int)(Bits >> TagAt),
+        Count = (short)((short)(Bits << 4) >> 4),
         Sender = new(Sender),
         Requester = new(Requester),
+        Peer = new(Peer),
     };
 
     public static Parcel Of(Message body, int sender, int receiver, int address, int network)
     {
-        ulong contents = (ushort)body.Count | ((ulong)body.Kind << KindAt) | (body.Flag ? 1UL << FlagAt : 0);
-        return new Parcel(contents | ((ulong)network << NetworkAt)).Readdressed(sender, receiver, body.Requester.Index, address);
+        ulong contents = ((ulong)body.Kind << KindAt) | (body.Flag ? 1UL << FlagAt : 0) | ((ulong)body.Tag << TagAt);
+        return new Parcel(contents | ((ulong)network << NetworkAt)).WithCount(body.Count)
+            .Readdressed(sender, receiver, body.Requester.Index, body.Peer.Index, address);
     }
 
-    public Parcel Readdressed(int sender, int receiver, int requester, int address) => new(
+    public Parcel Readdressed(int sender, int receiver, int requester, int peer, int address) => new(
         (Bits & ~NodeAndAddressBits) | ((ulong)(sender + 1) << SenderAt) | ((ulong)(receiver + 1) << ReceiverAt)
-        | ((ulong)(requester + 1) << RequesterAt) | ((ulong)address << AddressAt));
+        | ((ulong)(requester + 1) << RequesterAt) | ((ulong)(peer + 1) << PeerAt) | ((ulong)address << AddressAt));
 
     public Parcel To(int receiver) => new((Bits & ~ReceiverBits) | ((ulong)(receiver + 1) << ReceiverAt));
 
     public Parcel About(int address) => new((Bits & ~AddressBits) | ((ulong)address << AddressAt));
 
-    public Parcel At(Place place) => new((Bits & ~(0xFFUL << PlaceAt)) | ((ulong)place << PlaceAt));
+    public Parcel At(Place place) => new((Bits & ~(7UL << PlaceAt)) | ((ulong)place << PlaceAt));
 
-    public Parcel WithCount(short count) => new((Bits & ~0xFFFFUL) | (ushort)count);
+    public Parcel WithCount(short count) => Math.Abs((int)count) <= MostCount
+        ? new((Bits & ~CountBits) | ((ushort)count & CountBits))
+        : throw new InvalidOperationException($"A count of {count} is beyond the checker's {MostCount}.");
 
     public Parcel WithData(byte data) => new((Bits & ~(0xFFUL << DataAt)) | ((ulong)data << DataAt) | (1UL << HasDataAt));
 

@@ -5,7 +5,7 @@ using Cohsim.Protocols;
 
 namespace Cohsim.Verification.Model;
 
-/// <summary>A number, flag, enum or node id somewhere within a protocol's struct.</summary>
+/// <summary>A number, flag, enum, message or node id somewhere within a protocol's struct.</summary>
 internal sealed record StateField(string Name, Type Type, int Offset, int Size)
 {
     public bool Overlaps(StateField other) => Offset < other.Offset + other.Size && other.Offset < Offset + Size;
@@ -38,7 +38,8 @@ internal sealed class StateFields
         Collect("", type, 0);
         Main = _fields.Find(field => field.Type.IsEnum && field.Name == "State") ?? _fields.Find(field => field.Type.IsEnum);
         ILookup<bool, StateField> byIsNode = _fields.ToLookup(field => field.Type == typeof(NodeId));
-        HasUnions = byIsNode[true].Any(node => byIsNode[false].Any(node.Overlaps));
+        HasUnions = byIsNode[true].Any(node => byIsNode[false].Any(node.Overlaps))
+            || _fields.Exists(field => field.Type == typeof(Message));
         NodeOffsets = HasUnions ? [] : [.. byIsNode[true].Select(field => field.Offset).Distinct()];
         _padding = [.. Enumerable.Range(0, Size).Except(_fields.SelectMany(field => Enumerable.Range(field.Offset, field.Size)))];
     }
@@ -50,7 +51,7 @@ internal sealed class StateFields
     /// <summary>The enum that names the state: the field <c>State</c>, or else the first.</summary>
     public StateField? Main { get; }
 
-    /// <summary>Whether a node id shares its bytes with something else, so that nodes cannot be renamed.</summary>
+    /// <summary>Whether a node id shares its bytes with something else, as in a message, so that nodes cannot be renamed.</summary>
     public bool HasUnions { get; }
 
     /// <summary>Where the node ids are. The byte there is zero for the home, or a cache's number plus one.</summary>
@@ -96,7 +97,7 @@ internal sealed class StateFields
     {
         if (!type.IsValueType) type = typeof(nuint);
         int size = RuntimeHelpers.SizeOf(type.TypeHandle);
-        if (type.IsPrimitive || type.IsEnum || type == typeof(NodeId))
+        if (type.IsPrimitive || type.IsEnum || type == typeof(NodeId) || type == typeof(Message))
         {
             _fields.Add(new(name, type, offset, size));
             return;

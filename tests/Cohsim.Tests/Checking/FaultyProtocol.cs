@@ -94,6 +94,8 @@ internal sealed class FaultyProtocol(Protocol sound, Fault fault) : Protocol
             if (protocol.KeepsInvariants) host.Invariant(name, holds);
         }
 
+        public void Predictors(Func<PredictorSite, Predictor?> make) => host.Predictors(make);
+
         public void NotSymmetric()
         {
             if (!protocol.HidesAsymmetry) host.NotSymmetric();

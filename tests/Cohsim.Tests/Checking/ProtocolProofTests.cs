@@ -49,7 +49,11 @@ public sealed class ProtocolProofTests
 
     [Theory]
     [MemberData(nameof(Protocols))]
-    public void Holds_with_three_caches_and_two_values(string protocol) => Checks.AssertVerified(Checks.Named(protocol), new());
+    public void Holds_with_two_caches(string protocol) => Checks.AssertVerified(Checks.Named(protocol), Checks.TwoCaches);
+
+    [Theory]
+    [MemberData(nameof(Protocols))]
+    public void Holds_with_three_caches_as_far_as_a_budget_goes(string protocol) => AssertSoundWithin(200_000, protocol, new());
 
     [Theory]
     [MemberData(nameof(Variants))]
@@ -59,13 +63,12 @@ public sealed class ProtocolProofTests
     // Two addresses have about a quarter of the square of one address's states. The rest is left to the long test.
     [Theory]
     [MemberData(nameof(Protocols))]
-    public void Holds_with_two_addresses_as_far_as_a_budget_goes(string protocol)
-    {
-        const int Budget = 150_000;
-        CheckResult result = Checks.Run(Checks.Named(protocol), OneLineCaches with { Search = new() { MostStates = Budget } });
-        Assert.Null(result.Counterexample);
-        Assert.Equal(result.States > Budget ? Verdict.Incomplete : Verdict.Verified, result.Verdict);
-    }
+    public void Holds_with_two_addresses_as_far_as_a_budget_goes(string protocol) =>
+        AssertSoundWithin(100_000, protocol, OneLineCaches);
+
+    [LongTheory]
+    [MemberData(nameof(Protocols))]
+    public void Holds_with_three_caches(string protocol) => Checks.AssertVerified(Checks.Named(protocol), new());
 
     [LongTheory]
     [MemberData(nameof(Protocols))]
@@ -76,6 +79,14 @@ public sealed class ProtocolProofTests
     [MemberData(nameof(Variants))]
     public void Variant_holds_with_three_caches(string protocol, string variant) =>
         Checks.AssertVerified(Checks.Named(protocol), new(), variant);
+
+    private static void AssertSoundWithin(int budget, string protocol, CheckRequest request)
+    {
+        CheckResult result = Checks.Run(Checks.Named(protocol), request with { Search = new() { MostStates = budget } });
+        if (result.Counterexample is not null) Assert.Fail(CheckText.Of(result));
+        bool cut = Math.Max(result.States, result.StarvationStates ?? 0) > budget;
+        Assert.Equal(cut ? Verdict.Incomplete : Verdict.Verified, result.Verdict);
+    }
 
     private static IEnumerable<string> Keys(string variant) => variant.Split(' ').Select(pair => pair.Split('=')[0]);
 }

@@ -63,6 +63,10 @@ internal sealed class Saboteur
 /// <summary>A context that drops or alters one of a rule's actions.</summary>
 internal readonly record struct Tampering(IContext Host, Slip Slip, int Kind, Message Incoming) : ICacheContext, IHomeContext
 {
+    public NodeId Self => Host.Self;
+
+    public int Caches => Host.Caches;
+
     public NodeSet Sharers => ((IHomeContext)Host).Sharers;
 
     private ICacheContext Cache => (ICacheContext)Host;
@@ -80,7 +84,7 @@ internal readonly record struct Tampering(IContext Host, Slip Slip, int Kind, Me
 
     public void Multicast(NodeSet receivers, Message message)
     {
-        for (int copies = Copies(message); copies > 0; copies--) ((IHomeContext)Host).Multicast(receivers, message);
+        for (int copies = Copies(message); copies > 0; copies--) Host.Multicast(receivers, message);
     }
 
     public void Flush(NodeId receiver, Message message)
@@ -112,6 +116,25 @@ internal readonly record struct Tampering(IContext Host, Slip Slip, int Kind, Me
     public void NoRule() => Host.NoRule();
 
     public int Choose(int answers, int usual) => Host.Choose(answers, usual);
+
+    public NodeSet NewSet() => Host.NewSet();
+
+    public void Keep(Message message) => Host.Keep(message);
+
+    public NodeSet Predict(int question) => Host.Predict(question);
+
+    public void Learn(int lesson, NodeId node) => Host.Learn(lesson, node);
+
+    public void Count(int counter) => Host.Count(counter);
+
+    public NodeSet SetOf(int index) => Cache.SetOf(index);
+
+    public void SetTimer(Message alarm, Delay delay)
+    {
+        if (Copies(alarm) > 0) Cache.SetTimer(alarm, delay);
+    }
+
+    public void CancelTimer() => Cache.CancelTimer();
 
     public void RequestBus(Message grant) => Cache.RequestBus(grant);
 

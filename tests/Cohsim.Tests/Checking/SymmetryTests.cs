@@ -60,24 +60,28 @@ public sealed class SymmetryTests
     public void Node_ids_and_padding_are_found_at_any_depth()
     {
         var fields = new StateFields(typeof(Nested));
-        Assert.Equal([2, 8, 10, 12, 14, 16], fields.NodeOffsets);
+        Assert.Equal([2, 4, 6, 8, 10, 12], fields.NodeOffsets);
         byte[] state = [.. Enumerable.Repeat((byte)1, fields.Size)];
         fields.ClearPadding(state);
         Assert.Equal(1, Array.IndexOf(state, (byte)0));
         Assert.Single(state, value => value == 0);
     }
 
-    [Fact]
-    public void A_node_id_in_a_union_is_never_renamed()
+    [Theory]
+    [InlineData(typeof(Union))]
+    [InlineData(typeof((NodeId, Message)))]
+    public void A_node_id_in_a_union_or_a_message_is_never_renamed(Type state)
     {
-        var fields = new StateFields(typeof(Union));
+        var fields = new StateFields(state);
         Assert.Equal((true, 0), (fields.HasUnions, fields.NodeOffsets.Length));
     }
 
     private static int Factorial(int count) => count < 2 ? 1 : count * Factorial(count - 1);
 
-    // A byte, a gap, an id, a message whose last two fields are ids, and three more.
-    private readonly record struct Nested(bool Flag, NodeId Next, Message Deferred, Waiters Queue);
+    // A byte, a gap, an id, a pair of ids, and three more.
+    private readonly record struct Nested(bool Flag, NodeId Next, Links Links, Waiters Queue);
+
+    private readonly record struct Links(NodeId Before, NodeId After);
 
     [StructLayout(LayoutKind.Explicit)]
     private readonly record struct Union([field: FieldOffset(0)] NodeId Owner, [field: FieldOffset(0)] short Acks);

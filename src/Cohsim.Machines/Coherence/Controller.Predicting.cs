@@ -1,0 +1,41 @@
+using Cohsim.Protocols;
+
+namespace Cohsim.Machines.Coherence;
+
+// Puts a rule's questions and lessons to the node's predictor.
+internal abstract partial class Controller
+{
+    /// <summary>Null unless the protocol gives this node one.</summary>
+    public Predictor? Predictor { get; set; }
+
+    private Occasion Occasion
+    {
+        get
+        {
+            bool hasNote = Incoming != MessagePool.None && Pool[Incoming].HasNote;
+            return new() { Line = Lines.LineOf(Row), HasNote = hasNote, Note = Pool.Notes[hasNote ? Incoming : MessagePool.None] };
+        }
+    }
+
+    protected NodeSet Predict(int question)
+    {
+        NodeSet answer = System.Services.NewPrediction();
+        Predictor?.Predict(Occasion, question, answer);
+        if (!Id.IsHome) answer.Remove(Id);
+        return answer;
+    }
+
+    // What an ideal access does is no part of the history that a real one would be predicted from.
+    protected void Learn(int lesson, NodeId node)
+    {
+        if (!IsIdeal) Predictor?.Learn(Occasion, lesson, node);
+    }
+
+    private void EncloseNote(int message)
+    {
+        if (!Fabric.TakesNote(Pool[message].Body.Kind)) return;
+        NodeSet note = Pool.Notes[message];
+        note.Clear();
+        Pool[message].HasNote = Predictor!.Enclose(Occasion, Pool[message].Body, note);
+    }
+}

@@ -1,0 +1,97 @@
+using Cohsim.Protocols;
+
+namespace Cohsim.Machines.Plugins;
+
+/// <summary>Stands between a plug-in's home rule and its host's context.</summary>
+internal struct GuardedHome<THome>(THome host, PluginProtocol protocol) : IHomeContext
+    where THome : struct, IHomeContext
+{
+    public THome Host = host;
+    public Conduct Conduct = new(protocol);
+
+    public NodeId Self => Host.Self;
+
+    public int Caches => Host.Caches;
+
+    public NodeSet Sharers => Host.Sharers;
+
+    public void Send(NodeId receiver, Message message)
+    {
+        Conduct.RequireCache(receiver, message);
+        Conduct.Act();
+        Host.Send(receiver, message);
+        Conduct.InHost = false;
+    }
+
+    public void SendData(NodeId receiver, Message message)
+    {
+        Conduct.RequireCache(receiver, message);
+        Conduct.Act();
+        Host.SendData(receiver, message);
+        Conduct.InHost = false;
+    }
+
+    public void Multicast(NodeSet receivers, Message message)
+    {
+        Conduct.KindOf(message);
+        Conduct.Act();
+        Host.Multicast(receivers, message);
+        Conduct.InHost = false;
+    }
+
+    public void TakeData()
+    {
+        Conduct.Act();
+        Host.TakeData();
+        Conduct.InHost = false;
+    }
+
+    public void Stall()
+    {
+        Conduct.Stall();
+        Host.Stall();
+        Conduct.InHost = false;
+    }
+
+    public void NoRule()
+    {
+        Conduct.InHost = true;
+        Host.NoRule();
+        Conduct.InHost = false;
+    }
+
+    public int Choose(int answers, int usual)
+    {
+        Conduct.Choose(answers, usual);
+        int answer = Host.Choose(answers, usual);
+        Conduct.InHost = false;
+        return answer;
+    }
+
+    public NodeSet NewSet() => Host.NewSet();
+
+    public void Keep(Message message)
+    {
+        Conduct.KindOf(message);
+        Conduct.Act();
+        Host.Keep(message);
+        Conduct.InHost = false;
+    }
+
+    public NodeSet Predict(int question)
+    {
+        Conduct.InHost = true;
+        NodeSet answer = Host.Predict(question);
+        Conduct.InHost = false;
+        return answer;
+    }
+
+    public void Learn(int lesson, NodeId node)
+    {
+        Conduct.InHost = true;
+        Host.Learn(lesson, node);
+        Conduct.InHost = false;
+    }
+
+    public void Count(int counter) => Host.Count(Conduct.Declared(counter, protocol.Traits.Counters.Count, "counter"));
+}

@@ -1,0 +1,45 @@
+namespace Cohsim.Protocols;
+
+public interface ICacheContext : IContext
+{
+    /// <summary>Performs the core's waiting access on this node's copy, now.</summary>
+    void Complete();
+
+    /// <summary>One of the <see cref="ProtocolTraits.CacheSets"/> that the cache keeps beside the line's state.</summary>
+    NodeSet SetOf(int index);
+
+    /// <summary>
+    /// Sets the line's one timer, in place of any other. The cache will get <paramref name="alarm"/> from itself, and may not
+    /// stall it. The checker lets it ring at any moment. A timer ends when its line is forgotten.
+    /// </summary>
+    void SetTimer(Message alarm, Delay delay);
+
+    void CancelTimer();
+
+    // The rest is for protocols that snoop. A bus runs one transaction at a time for each line: from a grant until the
+    // last message that it caused has arrived.
+
+    /// <summary>Asks for the bus. When it is granted, this cache gets <paramref name="grant"/>, and may then broadcast once.</summary>
+    void RequestBus(Message grant);
+
+    /// <summary>
+    /// In this same instant, every other cache that has the line gets <paramref name="request"/>, then the home gets
+    /// it, and then this cache gets <paramref name="response"/>. For the last two, the count is the combined signals.
+    /// None of them may stall.
+    /// </summary>
+    void Broadcast(Message request, Message response);
+
+    /// <summary>As <see cref="Broadcast"/>, and the request carries this node's copy of the line.</summary>
+    void BroadcastData(Message request, Message response);
+
+    /// <summary>While snooping a request: raises wired-or lines, whose meaning is the protocol's.</summary>
+    void Signal(short lines);
+
+    /// <summary>Sends this node's copy to another cache in one transfer, which the home receives too.</summary>
+    void Flush(NodeId receiver, Message message);
+}
+
+/// <summary>How long a timer runs: the sum of both parts.</summary>
+/// <param name="Cycles">Of the core's clock.</param>
+/// <param name="Misses">A multiple of the running mean of the time that this cache's misses take.</param>
+public readonly record struct Delay(int Cycles = 0, double Misses = 0);

@@ -1,0 +1,60 @@
+using Cohsim.Protocols;
+
+namespace Cohsim.Verification.Model;
+
+internal sealed partial class AbstractMemory
+{
+    /// <summary>The checker's side of the contract.</summary>
+    internal readonly struct Context(AbstractMemory memory) : ICacheContext, IHomeContext
+    {
+        public NodeId Self => new(memory._node);
+
+        public int Caches => memory.Shape.Caches;
+
+        public NodeSet Sharers => memory.SetIn(ref memory._sharers);
+
+        public void Send(NodeId receiver, Message message) => memory.Send(receiver, message, withData: false);
+
+        public void SendData(NodeId receiver, Message message) => memory.Send(receiver, message, withData: true);
+
+        public void Multicast(NodeSet receivers, Message message) => memory.Multicast(receivers, message);
+
+        public void TakeData() => memory.TakeData();
+
+        public void Complete() => memory.Complete();
+
+        public void Stall() => memory._stalled = true;
+
+        public void NoRule() => memory.NoRule();
+
+        public int Choose(int answers, int usual) => memory.Choose(answers, usual);
+
+        public NodeSet NewSet() => memory.NewSet();
+
+        public void Keep(Message message) => memory.Keep(message);
+
+        public NodeSet Predict(int question) => memory.Predict();
+
+        public void Learn(int lesson, NodeId node)
+        {
+        }
+
+        public void Count(int counter) => _ = memory.Protocol.Traits.Counters[counter];
+
+        public NodeSet SetOf(int index) => memory.SetIn(ref memory._sets[index]);
+
+        public void SetTimer(Message alarm, Delay delay) => memory.SetTimer(alarm);
+
+        public void CancelTimer() => memory.CancelTimer();
+
+        public void RequestBus(Message grant) => memory.RequestBus(grant);
+
+        public void Broadcast(Message request, Message response) => memory.Broadcast(request, response, withData: false);
+
+        public void BroadcastData(Message request, Message response) => memory.Broadcast(request, response, withData: true);
+
+        public void Signal(short lines) => memory.Signal(lines);
+
+        public void Flush(NodeId receiver, Message message) => memory.Flush(receiver, message);
+    }
+}
