@@ -83,7 +83,8 @@ internal sealed class NetSummary(RunResult result, bool colour) : SummaryText(re
     private void Saturation()
     {
         bool saturated = Stats.Count("saturated") != 0;
-        Row("saturated", saturated ? "yes" : "no", saturated ? "the network does not keep up" : "the network keeps up");
+        if (saturated) Row("saturated", "yes", "the network does not keep up");
+        else if (Finished) Row("saturated", "no", "the network keeps up");
         Host(Stats.Count("cycles"), "cycles");
     }
 

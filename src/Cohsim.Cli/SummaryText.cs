@@ -14,6 +14,8 @@ internal abstract class SummaryText(RunResult result, bool colour)
 
     protected StatGroup Stats => result.Stats;
 
+    protected bool Finished => result.Outcome == RunOutcome.Exited;
+
     /// <param name="subject">What was run.</param>
     /// <param name="machine">The machine's name.</param>
     /// <param name="finished">What to say if it ran to its end.</param>
