@@ -17,6 +17,9 @@ internal readonly record struct Packet(int Source, int Bytes, int Class, int Tag
 
     /// <summary>Whether it goes first in networks that have priorities.</summary>
     public bool IsUrgent { get; init; }
+
+    /// <summary>Whether a network may let it go last, and drop it. See <see cref="NetworkPlan.HasBestEffort"/>.</summary>
+    public bool IsBestEffort { get; init; }
 }
 
 /// <summary>Whatever the network delivers to.</summary>

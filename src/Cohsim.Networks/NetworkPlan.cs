@@ -36,6 +36,9 @@ internal sealed record NetworkPlan(Settings Settings, int Nodes, Clock CoreClock
     /// </summary>
     public bool RequestersRepeat { get; init; }
 
+    /// <summary>Whether any packet may be <see cref="Packet.IsBestEffort"/>.</summary>
+    public bool HasBestEffort { get; init; }
+
     public long Seed { get; init; } = 1;
 
     /// <summary>The network's own clock; <see cref="NetworkSettings.Build"/> sets it.</summary>

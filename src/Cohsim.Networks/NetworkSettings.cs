@@ -89,8 +89,8 @@ internal static class NetworkSettings
     public static IReadOnlyList<Setting> All { get; } =
     [
         Model, Shape, Router, Columns, Dimensions, Frequency, LinkWidth, RouterLatency, LinkLatency, Latency, NodeBus, SinglePort,
-        Order, Multicast, Jitter, .. BusSettings.All, .. RouterSettings.All, .. RingSettings.All, .. AapSettings.All,
-        .. SciSettings.All, .. NetworkInterface.Settings, .. TrafficSettings.All,
+        Order, Multicast, Jitter, SpareTime.StaleAfter, .. BusSettings.All, .. RouterSettings.All, .. RingSettings.All,
+        .. AapSettings.All, .. SciSettings.All, .. NetworkInterface.Settings, .. TrafficSettings.All,
     ];
 
     /// <exception cref="InputException">The settings do not go together, or cannot give the order needed.</exception>
@@ -137,7 +137,8 @@ internal static class NetworkSettings
             (int)settings.Cycles(RouterLatency, clock),
             (int)settings.Cycles(LinkLatency, clock),
             SinglePort: topology.IsDirect && settings.Get(SinglePort),
-            SharesTree: settings.Get(Multicast));
+            SharesTree: settings.Get(Multicast))
+        { StaleAfter = plan.HasBestEffort ? plan.Cycles(SpareTime.StaleAfter) : 0 };
         return new PacketNetwork(topology, nodes, fabric, delivery);
     }
 

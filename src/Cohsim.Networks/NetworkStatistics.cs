@@ -13,6 +13,7 @@ internal static class NetworkStatistics
         Drops = new("drops", "packets", "Packets that the network gave up for good"),
         Flits = new("flits", "flits", "Flits that entered the network; a packet to the sender's own node has none"),
         Hops = new("hops", "hops", "Links crossed, summed over packets; a multicast crosses each link of its tree once"),
+        LinkBytes = new("linkBytes", "bytes", "The same, with each crossing weighted by the size of its packet"),
         LinkUse = new("linkUse", "fraction", "The share of cycles in which a link carries a flit, averaged over the links"),
         Use = new("use", "fraction", "The share of cycles in which this link carries a flit"),
         InjectionUse = new("injectionUse", "fraction", "The share of cycles in which this node puts a flit into its router"),

@@ -55,6 +55,17 @@ internal sealed class Calendars(int channels, int step)
         return head;
     }
 
+    /// <summary>Whether a booking would start no later than a cycle.</summary>
+    public bool HasRoom(int channel, long earliest, long latest, int length, long now)
+    {
+        for (long next; earliest <= latest; earliest = next)
+        {
+            if ((next = NextTry(channel, earliest, length, now >> PageShift)) == earliest) return true;
+        }
+
+        return false;
+    }
+
     /// <summary>A word with its lowest <paramref name="length"/> bits set, or all of them.</summary>
     private static ulong Run(int length) => length >= PageCycles ? ulong.MaxValue : (1UL << length) - 1;
 

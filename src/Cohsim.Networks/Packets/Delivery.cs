@@ -32,6 +32,8 @@ internal sealed class Delivery
         _sink.Arrives(packet.Tag, destination, arrival);
     }
 
+    public void Drop(in Packet packet, int destination) => _sink.Dropped(packet.Tag, destination);
+
     /// <summary>Reports the arrivals, given the picoseconds that they waited for channels in all.</summary>
     public void Report(StatGroup stats, long queued)
     {

@@ -11,7 +11,11 @@ namespace Cohsim.Networks.Packets;
 /// <param name="SinglePort">Whether a node has only one port into its router and one out of it.</param>
 /// <param name="SharesTree">Whether a multicast crosses each link once.</param>
 internal sealed record PacketFabric(
-    Clock Clock, int LinkWidth, int RouterLatency, int LinkLatency, bool SinglePort, bool SharesTree);
+    Clock Clock, int LinkWidth, int RouterLatency, int LinkLatency, bool SinglePort, bool SharesTree)
+{
+    /// <summary>The cycles that a best-effort packet may wait; 0 if it is like any other.</summary>
+    public int StaleAfter { get; init; }
+}
 
 /// <summary>
 /// Virtual cut-through (Kermani and Kleinrock, "Virtual Cut-Through: A New Computer Communication Switching Technique")
@@ -25,6 +29,7 @@ internal sealed class PacketNetwork : Network
     private readonly Topology _topology;
     private readonly Routes _routes;
     private readonly Calendars _calendars;
+    private readonly SpareTime? _spare;
     private readonly Delivery _delivery;
     private readonly Clock _clock;
     private readonly int _nodes, _step, _correction, _width;
@@ -32,7 +37,7 @@ internal sealed class PacketNetwork : Network
 
     // For each channel, the last multicast to take it and when that one's head was past it. Null if trees are not shared.
     private readonly (long Multicast, long Head)[]? _tree;
-    private long _multicasts, _flits, _hops, _queued;
+    private long _multicasts, _flits, _hops, _linkBytes, _queued, _drops;
 
     public PacketNetwork(Topology topology, int nodes, PacketFabric fabric, Delivery delivery)
     {
@@ -50,6 +55,7 @@ internal sealed class PacketNetwork : Network
         _step = fabric.RouterLatency + fabric.LinkLatency;
         _correction = (topology.IsDirect ? fabric.RouterLatency : -fabric.RouterLatency) - (_routes.Ports * _step);
         _calendars = new Calendars(_routes.Channels, _step);
+        if (fabric.StaleAfter > 0) _spare = new(_routes.Channels, _step, fabric.StaleAfter);
     }
 
     public override void Send(in Packet packet, int destination, long now, long departure)
@@ -64,8 +70,14 @@ internal sealed class PacketNetwork : Network
         ReadOnlySpan<ushort> route = _routes.Between(packet.Source, destination);
         int flits = FlitsOf(packet);
         _flits += flits;
-        _hops += route.Length - _routes.Ports;
+        if (_spare is not null)
+        {
+            Follow(packet, destination, route, first: 0, start, departure, _clock.CycleAt(now));
+            return;
+        }
 
+        _hops += route.Length - _routes.Ports;
+        _linkBytes += (route.Length - _routes.Ports) * packet.Bytes;
         long head = _calendars.Book(route, start, flits, _clock.CycleAt(now));
         _queued += head - start - (route.Length * _step);
         _delivery.Deliver(packet, destination, departure, _clock.TimeOf(head + _correction + flits - 1));
@@ -73,7 +85,6 @@ internal sealed class PacketNetwork : Network
 
     public override void Multicast(in Packet packet, ReadOnlySpan<int> destinations, long now, long departure)
     {
-        int flits = FlitsOf(packet);
         long cycle = _clock.CycleAt(now), start = _clock.CycleFrom(departure), multicast = ++_multicasts;
         bool entered = false;
         foreach (int destination in destinations)
@@ -89,19 +100,11 @@ internal sealed class PacketNetwork : Network
             int shared = route.Length;
             while (shared > 0 && _tree[route[shared - 1]].Multicast != multicast) shared--;
             long head = shared == 0 ? start : _tree[route[shared - 1]].Head;
-            foreach (ushort channel in route[shared..])
-            {
-                head = _calendars.Book([channel], head, flits, cycle);
-                _tree[channel] = (multicast, head);
-                if (_routes.IsLink(channel)) _hops++;
-            }
-
+            Follow(packet, destination, route, shared, head, departure, cycle);
             entered = true;
-            _queued += head - start - (route.Length * _step);
-            _delivery.Deliver(packet, destination, departure, _clock.TimeOf(head + _correction + flits - 1));
         }
 
-        if (entered) _flits += flits;
+        if (entered) _flits += FlitsOf(packet);
     }
 
     public override long Lookahead(long sendDelay) => sendDelay + _clock.TimeOf(LoopbackCycles);
@@ -112,10 +115,12 @@ internal sealed class PacketNetwork : Network
         _delivery.Report(stats, _clock.TimeOf(_queued));
         stats.Add(NetworkStatistics.Flits, _flits);
         stats.Add(NetworkStatistics.Hops, _hops);
+        stats.Add(NetworkStatistics.LinkBytes, _linkBytes);
+        if (_spare is not null) stats.Add(NetworkStatistics.Drops, _drops);
         stats.AddRatio(NetworkStatistics.LinkUse, 0, 0);
         foreach (Link link in _topology.Links)
         {
-            long busy = _calendars.Busy(link.Id);
+            long busy = Busy(link.Id);
             stats.AddRatio(NetworkStatistics.LinkUse, busy, cycles);
             stats.Item("links", $"{_topology.NameOf(link.From)}->{_topology.NameOf(link.To)}")
                 .AddRatio(NetworkStatistics.Use, busy, cycles);
@@ -124,9 +129,45 @@ internal sealed class PacketNetwork : Network
         for (int node = 0; _routes.Ports > 0 && node < _nodes; node++)
         {
             StatGroup ports = stats.Item("ports");
-            ports.AddRatio(NetworkStatistics.InjectionUse, _calendars.Busy(_routes.Injection(node)), cycles);
-            ports.AddRatio(NetworkStatistics.EjectionUse, _calendars.Busy(_routes.Ejection(node)), cycles);
+            ports.AddRatio(NetworkStatistics.InjectionUse, Busy(_routes.Injection(node)), cycles);
+            ports.AddRatio(NetworkStatistics.EjectionUse, Busy(_routes.Ejection(node)), cycles);
         }
+    }
+
+    private long Busy(int channel) => _spare?.Busy(channel) ?? _calendars.Busy(channel);
+
+    /// <summary>Books the rest of a route channel by channel, noting each for the later branches of a multicast.</summary>
+    private void Follow(
+        in Packet packet, int destination, ReadOnlySpan<ushort> route, int first, long head, long departure, long now)
+    {
+        (int flits, long start) = (FlitsOf(packet), _clock.CycleFrom(departure));
+        for (int hop = first; hop < route.Length && head != SpareTime.Dropped; hop++)
+        {
+            ushort channel = route[hop];
+            if (_spare is not null && packet.IsBestEffort)
+            {
+                head = _spare.Book(channel, head, unhindered: start + (hop * _step), flits, now);
+            }
+            else
+            {
+                head = _calendars.Book([channel], head, flits, now);
+                _spare?.Yield(channel, head - _step, flits, now);
+            }
+
+            _tree?[channel] = (_multicasts, head);
+            if (head != SpareTime.Dropped && _routes.IsLink(channel))
+                (_hops, _linkBytes) = (_hops + 1, _linkBytes + packet.Bytes);
+        }
+
+        if (head == SpareTime.Dropped)
+        {
+            _drops++;
+            _delivery.Drop(packet, destination);
+            return;
+        }
+
+        _queued += head - start - (route.Length * _step);
+        _delivery.Deliver(packet, destination, departure, _clock.TimeOf(head + _correction + flits - 1));
     }
 
     // Division by a reciprocal, exact while size times width is below 2^40. An empty packet still has a head.
