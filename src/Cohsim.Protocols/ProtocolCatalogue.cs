@@ -1,3 +1,4 @@
+using Cohsim.Protocols.Blocking;
 using Cohsim.Protocols.Directories;
 using Cohsim.Protocols.Fifo;
 using Cohsim.Protocols.Snooping;
@@ -12,6 +13,7 @@ internal static class ProtocolCatalogue
         DirectoryProtocol.Msi,
         DirectoryProtocol.Mesi,
         DirectoryProtocol.Moesi,
+        new BlockingProtocol(),
         FifoProtocol.Fifo,
         FifoProtocol.NonFifo,
         SnoopingProtocol.Msi,

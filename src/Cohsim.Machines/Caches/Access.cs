@@ -42,6 +42,9 @@ internal sealed class Access(int lineBytes)
     /// <summary>Whether a miss is to cost nothing; see <see cref="Idealisation"/>. <see cref="Set"/> clears it.</summary>
     public bool IsIdeal { get; set; }
 
+    /// <summary>The address of the instruction that makes it, for predictors; 0 if the client does not say.</summary>
+    public ulong Instruction { get; set; }
+
     /// <summary>What a compare-and-swap expects.</summary>
     public ulong Expected { get; set; }
 

@@ -22,6 +22,8 @@ internal abstract partial class CacheController
 
     public Access? OldestOpen => _openCount > 0 ? _open[0] : null;
 
+    public sealed override ulong WaitingInstruction => FrameOf(Row).Asked ? AskedFor(Row).Instruction : 0;
+
     /// <summary>Begins an access, in the present cycle.</summary>
     /// <returns>The cycle in which its data reaches the client, or <see cref="Waiting"/> if the client will be told.</returns>
     public long Start(Access access, long cycle)

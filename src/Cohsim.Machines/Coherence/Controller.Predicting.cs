@@ -3,19 +3,25 @@ using Cohsim.Protocols;
 namespace Cohsim.Machines.Coherence;
 
 // Puts a rule's questions and lessons to the node's predictor.
-internal abstract partial class Controller
+internal abstract partial class Controller : IOccasionHost
 {
     /// <summary>Null unless the protocol gives this node one.</summary>
     public Predictor? Predictor { get; set; }
+
+    public virtual ulong WaitingInstruction => 0;
 
     private Occasion Occasion
     {
         get
         {
             bool hasNote = Incoming != MessagePool.None && Pool[Incoming].HasNote;
-            return new() { Line = Lines.LineOf(Row), HasNote = hasNote, Note = Pool.Notes[hasNote ? Incoming : MessagePool.None] };
+            NodeSet note = Pool.Notes[hasNote ? Incoming : MessagePool.None];
+            return new() { Line = Lines.LineOf(Row), HasNote = hasNote, Note = note, Host = this };
         }
     }
+
+    public TEntry PeekAtHome<TEntry>()
+        where TEntry : unmanaged => System.HomeOf(Lines.LineOf(Row)).Peek<TEntry>(Lines.LineOf(Row));
 
     protected NodeSet Predict(int question)
     {

@@ -30,7 +30,7 @@ internal sealed class Fabric : IPacketSink
 
     private static readonly Statistic Messages = new(
         "messages", "messages",
-        "Messages delivered or on their way; a multicast counts for each receiver, a bus's broadcast once.");
+        "Messages sent; a multicast counts for each receiver, a bus's broadcast once.");
 
     private static readonly Statistic Bytes = new("bytes", "bytes", "Size of those messages, headers included.");
 
@@ -62,6 +62,7 @@ internal sealed class Fabric : IPacketSink
             Order = traits.Order,
             MostBytes = mostBytes,
             HeaderBytes = _headerBytes,
+            HasBestEffort = traits.Messages.Any(kind => kind.IsBestEffort),
             Seed = machine.Seed,
         };
         _network = NetworkSettings.Build(Plan);
@@ -179,6 +180,14 @@ internal sealed class Fabric : IPacketSink
         Schedule(tag, time, foreseen: Steps is not null);
     }
 
+    void IPacketSink.Dropped(int tag, int node)
+    {
+        ref Envelope envelope = ref Pool[tag];
+        if (!_traffic[envelope.Body.Kind].IsBestEffort || Steps is not null)
+            throw new SimulationException($"the network lost a packet for node {node}");
+        if (envelope.Copies == 0 || --envelope.Copies == 0) Pool.Free(tag);
+    }
+
     public void Report(StatGroup stats, long now)
     {
         Count(stats, _ => true);
@@ -228,8 +237,15 @@ internal sealed class Fabric : IPacketSink
 
     private void Declare(int kind, MessageKind declared, bool isResponse)
     {
-        _traffic[kind] = new() { Class = declared.VirtualNetwork, Role = declared.Role, UpdatesWord = declared.UpdatesWord };
-        (_traffic[kind].IsResponse, _traffic[kind].TakesNote) = (isResponse, declared.TakesNote);
+        _traffic[kind] = new()
+        {
+            Class = declared.VirtualNetwork,
+            Role = declared.Role,
+            UpdatesWord = declared.UpdatesWord,
+            IsResponse = isResponse,
+            TakesNote = declared.TakesNote,
+            IsBestEffort = declared.IsBestEffort,
+        };
         _names[kind] = declared.Name;
     }
 
@@ -240,7 +256,12 @@ internal sealed class Fabric : IPacketSink
         ref Traffic traffic = ref _traffic[envelope.Body.Kind];
         traffic.Messages += receivers;
         traffic.Bytes += bytes * receivers;
-        return new(envelope.From.Tile, bytes, traffic.Class, message) { Block = envelope.Line, IsResponse = traffic.IsResponse };
+        return new(envelope.From.Tile, bytes, traffic.Class, message)
+        {
+            Block = envelope.Line,
+            IsResponse = traffic.IsResponse,
+            IsBestEffort = traffic.IsBestEffort,
+        };
     }
 
     private int CopyFor(int multicast, int tile)
@@ -266,6 +287,6 @@ internal sealed class Fabric : IPacketSink
         public long Messages, Bytes;
         public int Class;
         public MessageRole Role;
-        public bool UpdatesWord, IsResponse, TakesNote;
+        public bool UpdatesWord, IsResponse, TakesNote, IsBestEffort;
     }
 }

@@ -55,6 +55,10 @@ internal abstract class HomeController : Controller
     public NodeSet SharersOf(int row) =>
         new(MemoryMarshal.CreateSpan(ref Lines.Field<ulong>(row, _sharersOffset), NodeSet.WordsFor(_nodes)), _nodes);
 
+    /// <summary>The protocol's entry for a line.</summary>
+    public abstract TAsked Peek<TAsked>(long line)
+        where TAsked : unmanaged;
+
     /// <summary>A number greater than any before, for the replacement policies.</summary>
     public long Stamp() => ++_stamp;
 

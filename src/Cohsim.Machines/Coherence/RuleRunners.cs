@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Cohsim.Machines.Caches;
 using Cohsim.Protocols;
 
 namespace Cohsim.Machines.Coherence;
@@ -49,6 +50,11 @@ internal sealed class HomeController<TRules, TEntry>(MemorySystem system, int ti
     where TEntry : unmanaged
 {
     public override string StateOf(int row) => $"{EntryOf(row)}";
+
+    public override TAsked Peek<TAsked>(long line) =>
+        (Lines.Find(line) is var row and not LineTable.None ? EntryOf(row) : default) is TAsked entry
+            ? entry
+            : throw new InvalidOperationException($"The home keeps a {typeof(TEntry).Name}, and no {typeof(TAsked).Name}.");
 
     protected override void RunRecallRule(int row)
     {

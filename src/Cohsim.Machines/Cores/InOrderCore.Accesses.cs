@@ -100,6 +100,7 @@ internal sealed partial class InOrderCore
         if (_ideal is not null) _access.IsIdeal = _ideal.Covers(operation, UseOfAccess(), _rights);
         if (Stores is not null && _step != Step.Transfer && operation != MemoryOperation.Fetch && ServeFromBuffer(Stores)) return;
         Count(operation);
+        _access.Instruction = _hart.Pc;
         long ready = _cache.Start(_access, cycle);
         if (ready == cycle)
         {

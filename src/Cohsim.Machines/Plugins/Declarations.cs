@@ -47,6 +47,8 @@ internal static class Declarations
                 yield return $"puts {kind.Name} on virtual network {kind.VirtualNetwork}; it declares only 0 to {networks - 1}";
             if (!Enum.IsDefined(kind.Role)) yield return $"gives {kind.Name} the role {kind.Role}; use a member of MessageRole";
             if (!Enum.IsDefined(kind.Hint)) yield return $"gives {kind.Name} the route {kind.Hint}; use a member of HintRoute";
+            if (kind is { IsBestEffort: true, Hint: HintRoute.None })
+                yield return $"lets the network drop {kind.Name}, which is no hint; give it a Hint route";
         }
     }
 

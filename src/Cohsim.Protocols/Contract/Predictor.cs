@@ -34,4 +34,23 @@ public readonly ref struct Occasion
     public bool HasNote { get; internal init; }
 
     public NodeSet Note { get; internal init; }
+
+    /// <summary>The address of the instruction that waits for the line; 0 if there is none, or it is not known.</summary>
+    public ulong Instruction => Host.WaitingInstruction;
+
+    internal IOccasionHost Host { get; init; }
+
+    /// <summary>A look at the line's entry that takes no time and no message, for bounding what prediction can gain.</summary>
+    /// <typeparam name="TEntry">The type that the protocol's home rules have.</typeparam>
+    public TEntry PeekAtHome<TEntry>()
+        where TEntry : unmanaged => Host.PeekAtHome<TEntry>();
+}
+
+/// <summary>Finds for an <see cref="Occasion"/> what few predictors ask for.</summary>
+internal interface IOccasionHost
+{
+    ulong WaitingInstruction { get; }
+
+    TEntry PeekAtHome<TEntry>()
+        where TEntry : unmanaged;
 }

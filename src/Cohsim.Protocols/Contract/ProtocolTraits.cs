@@ -60,6 +60,9 @@ public sealed record MessageKind(string Name, int VirtualNetwork, MessageRole Ro
     /// </summary>
     public HintRoute Hint { get; init; }
 
+    /// <summary>Whether the network may let it go last, and drop it when it is stale. Only a hint may be.</summary>
+    public bool IsBestEffort { get; init; }
+
     /// <summary>Whether the sender's <see cref="Predictor"/> may enclose a set of caches for the receiver's.</summary>
     public bool TakesNote { get; init; }
 }
