@@ -1,6 +1,8 @@
 using Cohsim.Protocols.Blocking;
 using Cohsim.Protocols.Directories;
 using Cohsim.Protocols.Fifo;
+using Cohsim.Protocols.Linked.Lists;
+using Cohsim.Protocols.Linked.Trees;
 using Cohsim.Protocols.Snooping;
 
 namespace Cohsim.Protocols;
@@ -16,6 +18,8 @@ internal static class ProtocolCatalogue
         new BlockingProtocol(),
         FifoProtocol.Fifo,
         FifoProtocol.NonFifo,
+        new ListProtocol(),
+        new TreeProtocol(),
         SnoopingProtocol.Msi,
         SnoopingProtocol.Mesi,
         SnoopingProtocol.Moesi,

@@ -20,6 +20,8 @@ public sealed class ProtocolProofTests
         "blocking.forward_state=false blocking.migratory=false",
         "blocking.writer_predictor=16",
         "blocking.writer_predictor=16 blocking.forward_state=false directory.sharers=coarse directory.group=2",
+        "list.forward=true",
+        "tree.fan_out=1",
         "snoop.upgrades=false",
         "snoop.silent_evictions=false",
         "snoop.silent_evictions=false snoop.upgrades=false",
