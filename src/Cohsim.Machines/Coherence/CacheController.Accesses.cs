@@ -20,9 +20,14 @@ internal abstract partial class CacheController
     private int _freeMissBuffers;
     private bool _askedToWrite;
 
+    // The size of the access that the protocol completed last.
+    private int _completedBytes;
+
     public Access? OldestOpen => _openCount > 0 ? _open[0] : null;
 
     public sealed override ulong WaitingInstruction => FrameOf(Row).Asked ? AskedFor(Row).Instruction : 0;
+
+    private int UpdatedBytes => Math.Max(MessagePool.WordBytes, _completedBytes);
 
     /// <summary>Begins an access, in the present cycle.</summary>
     /// <returns>The cycle in which its data reaches the client, or <see cref="Waiting"/> if the client will be told.</returns>

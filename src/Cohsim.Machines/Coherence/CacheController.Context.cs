@@ -17,6 +17,8 @@ internal abstract partial class CacheController
 
         public void Multicast(NodeSet receivers, Message message) => cache.Multicast(receivers, message);
 
+        public void MulticastData(NodeSet receivers, Message message) => cache.MulticastData(receivers, message);
+
         public void TakeData() => cache.TakeData();
 
         public void Complete() => cache.Complete();

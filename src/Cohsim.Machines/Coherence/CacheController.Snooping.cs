@@ -7,9 +7,6 @@ namespace Cohsim.Machines.Coherence;
 // The cache's side of a snooping bus.
 internal abstract partial class CacheController
 {
-    // The size of the access that the protocol completed last.
-    private int _completedBytes;
-
     private SnoopingBus Bus
     {
         get
@@ -79,7 +76,7 @@ internal abstract partial class CacheController
         if (!Bus.MayBroadcast) Fail("broadcasts without having the bus, on");
         int message = Pool.Add(Lines.LineOf(Row), request with { Sender = Id }, Self, Self);
         if (withData) Pool.Attach(message, Lines.Data(Row));
-        Bus.Broadcast(message, response, _completedBytes);
+        Bus.Broadcast(message, response, UpdatedBytes);
     }
 
     private void Signal(short lines)

@@ -185,7 +185,8 @@ internal abstract partial class CacheController : Controller
         frame.Written = false;
         _reservation.Lose(Lines.LineOf(Row));
         if (!frame.InL1) return;
-        if (intervention && frame.Permission == Permission.None && frame.L1D != TagArray.NoSlot && !IsIdeal)
+        if (intervention && frame.Permission == Permission.None && frame.L1D != TagArray.NoSlot && !IsIdeal
+            && (frame.Absent || !Fabric.LocksCopy(Pool[Incoming].Body.Kind)))
             Counters.Invalidations++;
         TellClientOfChange(ref frame, expected);
     }
@@ -205,7 +206,7 @@ internal abstract partial class CacheController : Controller
         int message = Compose(receiver, body);
         if (withData)
         {
-            Pool.Attach(message, Lines.Data(Row));
+            Attach(message);
             Pool[message].AlsoHome = alsoHome;
             if (_evicting) Counters.Writebacks++;
             if (!receiver.IsHome) System.Bus?.CountCacheToCache();
@@ -219,6 +220,27 @@ internal abstract partial class CacheController : Controller
         RequireDeclared(body);
         if (!IsIdeal) MulticastAt(receivers, body, Events.Now + _delay);
         else for (NodeId to = receivers.First; !to.IsHome; to = receivers.After(to)) Send(to, body, withData: false);
+    }
+
+    private void MulticastData(NodeSet receivers, Message body)
+    {
+        RequireDeclared(body);
+        if (IsIdeal)
+        {
+            for (NodeId to = receivers.First; !to.IsHome; to = receivers.After(to)) Send(to, body, withData: true);
+            return;
+        }
+
+        int message = Compose(receivers, body);
+        Attach(message);
+        Fabric.Multicast(message, receivers, Events.Now + _delay);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Attach(int message)
+    {
+        Pool.Attach(message, Lines.Data(Row));
+        if (Fabric.UpdatesWord(Pool[message].Body.Kind)) Pool.UpdatedBytes(message) = UpdatedBytes;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -127,11 +127,15 @@ internal abstract partial class Controller(MemorySystem system, Component self, 
     }
 
     /// <summary>Sends one message to a set of caches. Its copies are not ideal.</summary>
-    protected void MulticastAt(NodeSet receivers, Message body, long departure)
+    protected void MulticastAt(NodeSet receivers, Message body, long departure) =>
+        Fabric.Multicast(Compose(receivers, body), receivers, departure);
+
+    /// <summary>Starts such a message.</summary>
+    protected int Compose(NodeSet receivers, Message body)
     {
         long line = Lines.LineOf(Row);
         if (System.Bus is { } bus && !receivers.IsEmpty) bus.Sent(line, receivers.Count);
-        Fabric.Multicast(NewMessage(line, body, to: default), receivers, departure);
+        return NewMessage(line, body, to: default);
     }
 
     /// <summary>Ends the run because of what the rule at hand did, or lacks.</summary>

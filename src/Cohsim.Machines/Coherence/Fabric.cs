@@ -106,6 +106,8 @@ internal sealed class Fabric : IPacketSink
 
     public bool UpdatesWord(byte kind) => _traffic[kind].UpdatesWord;
 
+    public bool LocksCopy(byte kind) => _traffic[kind].LocksCopy;
+
     public bool TakesNote(byte kind) => _traffic[kind].TakesNote;
 
     public string NameOf(byte kind) => _names[kind] ?? $"{(OwnKind)kind}";
@@ -143,7 +145,7 @@ internal sealed class Fabric : IPacketSink
         return _headerBytes + dataBytes;
     }
 
-    /// <summary>Sends copies of a message without data to a set of caches.</summary>
+    /// <summary>Sends copies of a message to a set of caches.</summary>
     public void Multicast(int message, NodeSet caches, long departure)
     {
         Span<int> receivers = caches.CopyTo(_receivers);
@@ -242,6 +244,7 @@ internal sealed class Fabric : IPacketSink
             Class = declared.VirtualNetwork,
             Role = declared.Role,
             UpdatesWord = declared.UpdatesWord,
+            LocksCopy = declared.LocksCopy,
             IsResponse = isResponse,
             TakesNote = declared.TakesNote,
             IsBestEffort = declared.IsBestEffort,
@@ -252,8 +255,9 @@ internal sealed class Fabric : IPacketSink
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Packet PacketOf(int message, in Envelope envelope, int receivers)
     {
-        int bytes = _headerBytes + (envelope.HasData ? _lineBytes : 0) + (envelope.HasNote ? _noteBytes : 0);
         ref Traffic traffic = ref _traffic[envelope.Body.Kind];
+        int dataBytes = !envelope.HasData ? 0 : traffic.UpdatesWord ? Pool.UpdatedBytes(message) : _lineBytes;
+        int bytes = _headerBytes + dataBytes + (envelope.HasNote ? _noteBytes : 0);
         traffic.Messages += receivers;
         traffic.Bytes += bytes * receivers;
         return new(envelope.From.Tile, bytes, traffic.Class, message)
@@ -268,6 +272,7 @@ internal sealed class Fabric : IPacketSink
     {
         Envelope original = Pool[multicast];
         int copy = Pool.Add(original.Line, original.Body, original.From, new(Part.Cache, tile));
+        if (original.HasData) Pool.CopyData(multicast, copy);
         if (original.HasNote) Pool.CopyNote(multicast, copy);
         if (--Pool[multicast].Copies == 0) Pool.Free(multicast);
         return copy;
@@ -278,7 +283,7 @@ internal sealed class Fabric : IPacketSink
         Envelope original = Pool[flush];
         Component home = new(Part.Home, _addresses.HomeOf(original.Line));
         int copy = Pool.Add(original.Line, original.Body, original.From, home);
-        Pool.Attach(copy, Pool.Data(flush));
+        Pool.CopyData(flush, copy);
         _events.Schedule(time, home.Number, original.From.Number, copy);
     }
 
@@ -287,6 +292,6 @@ internal sealed class Fabric : IPacketSink
         public long Messages, Bytes;
         public int Class;
         public MessageRole Role;
-        public bool UpdatesWord, IsResponse, TakesNote, IsBestEffort;
+        public bool UpdatesWord, LocksCopy, IsResponse, TakesNote, IsBestEffort;
     }
 }

@@ -256,22 +256,36 @@ internal abstract class HomeController : Controller
         (RecordOf(row).Claiming, RecordOf(row).NextClaimant) = (true, LineTable.None);
     }
 
-    private void Send(NodeId receiver, Message body, bool withData) =>
-        _data.Send(Row, Compose(receiver, body), withData, Departure);
+    private void Send(NodeId receiver, Message body, bool withData)
+    {
+        int message = Compose(receiver, body);
+        if (withData) SizeUpdate(message);
+        _data.Send(Row, message, withData, Departure);
+    }
 
-    private void Multicast(NodeSet receivers, Message body)
+    // A home cannot know which word has changed unless it is passing an update on.
+    private void SizeUpdate(int message)
+    {
+        if (!Fabric.UpdatesWord(Pool[message].Body.Kind)) return;
+        bool passes = Incoming != MessagePool.None && Pool[Incoming].HasData && Fabric.UpdatesWord(Pool[Incoming].Body.Kind);
+        Pool.UpdatedBytes(message) = passes ? Pool.UpdatedBytes(Incoming) : System.Machine.LineBytes;
+    }
+
+    private void Multicast(NodeSet receivers, Message body, bool withData)
     {
         long each = IsIdeal ? 0 : System.Controllers.InvalidationOccupancy;
-        if (!RecordOf(Row).Reading && !IsIdeal && each == 0)
+        if (!RecordOf(Row).Reading && !IsIdeal && each == 0 && (!withData || _data.IsAtHand(Row)))
         {
-            MulticastAt(receivers, body, Departure);
+            int message = Compose(receivers, body);
+            if (withData) SizeUpdate(message);
+            Fabric.Multicast(message, receivers, Departure + (withData ? _data.Attach(Row, message) : 0));
             return;
         }
 
         for (NodeId cache = receivers.First; !cache.IsHome; cache = receivers.After(cache))
         {
             if (each > 0) (_freeAt, _invalidating) = (Math.Max(Events.Now, _freeAt) + each, _invalidating + each);
-            Send(cache, body, withData: false);
+            Send(cache, body, withData);
         }
     }
 
@@ -294,7 +308,9 @@ internal abstract class HomeController : Controller
 
         public void SendData(NodeId receiver, Message message) => home.Send(receiver, message, withData: true);
 
-        public void Multicast(NodeSet receivers, Message message) => home.Multicast(receivers, message);
+        public void Multicast(NodeSet receivers, Message message) => home.Multicast(receivers, message, withData: false);
+
+        public void MulticastData(NodeSet receivers, Message message) => home.Multicast(receivers, message, withData: true);
 
         public void TakeData() => home.TakeData();
 

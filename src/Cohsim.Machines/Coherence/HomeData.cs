@@ -28,29 +28,23 @@ internal sealed class HomeData(MemorySystem system, HomeController home)
     /// <summary>Sends a message, with the line's bytes if it is to have them, as soon as they are at hand.</summary>
     public void Send(int row, int message, bool withData, long departure)
     {
-        ref HomeRecord record = ref home.RecordOf(row);
-        if (withData && !_pool[message].IsIdeal) _reads++;
-        if (_isMemory)
-        {
-            if (withData) _pool.Attach(message, system.Frames.Read(AddressOf(row), system.Machine.LineBytes));
-            _fabric.Send(message, departure);
-            return;
-        }
+        if (home.RecordOf(row).Reading || (withData && !IsAtHand(row))) Hold(row, message, withData, departure);
+        else _fabric.Send(message, departure + (withData ? Attach(row, message) : 0));
+    }
 
-        if (record.Reading || (withData && !record.HasData))
-        {
-            Hold(row, message, withData, departure);
-            return;
-        }
+    public bool IsAtHand(int row) => _isMemory || home.RecordOf(row).HasData;
 
-        if (withData)
-        {
-            _pool.Attach(message, _lines.Data(row));
-            if (record.L2 != TagArray.NoSlot) L2!.Used[record.L2] = home.Stamp();
-            departure += _readTime;
-        }
+    /// <summary>Gives a message the line's bytes, which are at hand.</summary>
+    /// <returns>How long it takes to read them.</returns>
+    public long Attach(int row, int message)
+    {
+        _pool.Attach(message, _isMemory ? system.Frames.Read(AddressOf(row), system.Machine.LineBytes) : _lines.Data(row));
 
-        _fabric.Send(message, departure);
+        // A word that is passed on comes from its message, and needs no read.
+        if (_fabric.UpdatesWord(_pool[message].Body.Kind) && _pool.UpdatedBytes(message) < system.Machine.LineBytes) return 0;
+        if (!_pool[message].IsIdeal) _reads++;
+        if (home.RecordOf(row).L2 is var slot and not TagArray.NoSlot) L2!.Used[slot] = home.Stamp();
+        return _readTime;
     }
 
     /// <summary>The row's bytes have just been replaced by newer ones.</summary>
@@ -119,6 +113,7 @@ internal sealed class HomeData(MemorySystem system, HomeController home)
         ref HomeRecord record = ref home.RecordOf(row);
         bool first = !record.Reading;
         _pool[message].HasData = withData;
+        if (withData && !_pool[message].IsIdeal) _reads++;
         ref int last = ref record.Outbox;
         while (last != MessagePool.None) last = ref _pool[last].Next;
         last = message;

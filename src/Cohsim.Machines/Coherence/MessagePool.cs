@@ -40,8 +40,12 @@ internal sealed class MessagePool(int lineBytes, int caches)
 {
     public const int None = 0;
 
+    /// <summary>The least that an update carries.</summary>
+    public const int WordBytes = 8;
+
     private Envelope[] _envelopes = new Envelope[64];
     private byte[] _data = new byte[64 * lineBytes];
+    private int[] _updatedBytes = new int[64];
     private int _used = 1;
     private int _free;
 
@@ -62,6 +66,9 @@ internal sealed class MessagePool(int lineBytes, int caches)
 
     public Span<byte> Data(int message) => _data.AsSpan(message * lineBytes, lineBytes);
 
+    /// <summary>How much of its data travels, for a message of a kind that <see cref="MessageKind.UpdatesWord"/>.</summary>
+    public ref int UpdatedBytes(int message) => ref _updatedBytes[message];
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Add(long line, Message body, Component from, Component to, bool ideal = false)
     {
@@ -76,6 +83,12 @@ internal sealed class MessagePool(int lineBytes, int caches)
     {
         _envelopes[message].HasData = true;
         CopyLine(data, Data(message));
+    }
+
+    public void CopyData(int from, int to)
+    {
+        Attach(to, Data(from));
+        _updatedBytes[to] = _updatedBytes[from];
     }
 
     public void CopyNote(int from, int to)
@@ -99,6 +112,7 @@ internal sealed class MessagePool(int lineBytes, int caches)
             if (_used == 1 << EventQueue.PayloadBits || _data.Length >= 1 << 30)
                 throw new SimulationException($"{_used:N0} messages are in flight, which is the limit");
             Array.Resize(ref _envelopes, _used * 2);
+            Array.Resize(ref _updatedBytes, _used * 2);
             Array.Resize(ref _data, _data.Length * 2);
         }
 

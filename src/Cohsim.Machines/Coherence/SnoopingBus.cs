@@ -14,8 +14,6 @@ namespace Cohsim.Machines.Coherence;
 /// </remarks>
 internal sealed class SnoopingBus : IGrantFilter
 {
-    private const int WordBytes = 8;
-
     // The payload of an arbitration; that of any other event is a message. Arbitration comes last in its instant.
     private const int Arbitration = MessagePool.None;
     private const int StepSource = 0, ArbitrationSource = 1;
@@ -82,12 +80,12 @@ internal sealed class SnoopingBus : IGrantFilter
 
     /// <param name="request">For the other caches and the home, once the rule at hand has returned.</param>
     /// <param name="response">For the requester.</param>
-    /// <param name="bytesWritten">The size of the requester's latest write, which is all that an update carries.</param>
-    public void Broadcast(int request, Message response, int bytesWritten)
+    /// <param name="updatedBytes">How much an update would carry.</param>
+    public void Broadcast(int request, Message response, int updatedBytes)
     {
         (_phase, _request, _response) = (Phase.Broadcast, request, response);
         bool update = _pool[request].HasData && _fabric.UpdatesWord(_pool[request].Body.Kind);
-        _dataBytes = update ? Math.Max(WordBytes, bytesWritten) : _pool[request].HasData ? _system.Machine.LineBytes : 0;
+        _dataBytes = update ? updatedBytes : _pool[request].HasData ? _system.Machine.LineBytes : 0;
         if (update) _updates++;
     }
 

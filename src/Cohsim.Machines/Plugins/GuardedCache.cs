@@ -37,6 +37,14 @@ internal struct GuardedCache<TCache>(TCache host, PluginProtocol protocol) : ICa
         Conduct.InHost = false;
     }
 
+    public void MulticastData(NodeSet receivers, Message message)
+    {
+        Conduct.KindOf(message);
+        Conduct.Act();
+        Host.MulticastData(receivers, message);
+        Conduct.InHost = false;
+    }
+
     public void TakeData()
     {
         Conduct.Act();

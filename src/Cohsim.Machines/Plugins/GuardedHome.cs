@@ -39,6 +39,14 @@ internal struct GuardedHome<THome>(THome host, PluginProtocol protocol) : IHomeC
         Conduct.InHost = false;
     }
 
+    public void MulticastData(NodeSet receivers, Message message)
+    {
+        Conduct.KindOf(message);
+        Conduct.Act();
+        Host.MulticastData(receivers, message);
+        Conduct.InHost = false;
+    }
+
     public void TakeData()
     {
         Conduct.Act();

@@ -15,6 +15,9 @@ public interface IContext
 
     void Multicast(NodeSet receivers, Message message);
 
+    /// <summary>Multicasts a message with this node's copy of the line.</summary>
+    void MulticastData(NodeSet receivers, Message message);
+
     /// <summary>An empty set, good until the rule returns or calls this again.</summary>
     NodeSet NewSet();
 

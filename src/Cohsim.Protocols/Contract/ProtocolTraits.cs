@@ -52,7 +52,11 @@ public sealed record ProtocolTraits(IReadOnlyList<string> VirtualNetworks, IRead
 public sealed record MessageKind(string Name, int VirtualNetwork, MessageRole Role = MessageRole.Other)
 {
     /// <summary>Whether its data differs from the receivers' copies in one word, so that only that word is carried.</summary>
+    /// <remarks>It is what the sending cache wrote last, or what the sending home is passing on; 8 bytes at least.</remarks>
     public bool UpdatesWord { get; init; }
+
+    /// <summary>Whether a copy that it leaves present without a permission awaits an update, and so is not invalidated.</summary>
+    public bool LocksCopy { get; init; }
 
     /// <summary>
     /// Makes it a hint, on which neither safety nor progress may rest. A hint says nothing but its kind and a cache as its

@@ -17,7 +17,9 @@ internal sealed partial class AbstractMemory
 
         public void SendData(NodeId receiver, Message message) => memory.Send(receiver, message, withData: true);
 
-        public void Multicast(NodeSet receivers, Message message) => memory.Multicast(receivers, message);
+        public void Multicast(NodeSet receivers, Message message) => memory.Multicast(receivers, message, withData: false);
+
+        public void MulticastData(NodeSet receivers, Message message) => memory.Multicast(receivers, message, withData: true);
 
         public void TakeData() => memory.TakeData();
 

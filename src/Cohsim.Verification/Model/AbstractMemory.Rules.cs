@@ -162,9 +162,9 @@ internal sealed partial class AbstractMemory
         Post(parcel);
     }
 
-    private void Multicast(NodeSet receivers, Message message)
+    private void Multicast(NodeSet receivers, Message message, bool withData)
     {
-        Parcel parcel = Compose(Home, message, withData: false);
+        Parcel parcel = Compose(Home, message, withData);
         int members = 0;
         for (int cache = 0; cache < Shape.Caches; cache++) members |= receivers.Contains(new(cache)) ? 1 << cache : 0;
         Note(new(EffectKind.Multicast, parcel, members));

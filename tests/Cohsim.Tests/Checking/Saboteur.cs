@@ -87,6 +87,12 @@ internal readonly record struct Tampering(IContext Host, Slip Slip, int Kind, Me
         for (int copies = Copies(message); copies > 0; copies--) Host.Multicast(receivers, message);
     }
 
+    public void MulticastData(NodeSet receivers, Message message)
+    {
+        if (Slip == Slip.Empty && message.Kind == Kind) Host.Multicast(receivers, message);
+        else for (int copies = Copies(message); copies > 0; copies--) Host.MulticastData(receivers, message);
+    }
+
     public void Flush(NodeId receiver, Message message)
     {
         for (int copies = Copies(message); copies > 0; copies--) Cache.Flush(receiver, message);
