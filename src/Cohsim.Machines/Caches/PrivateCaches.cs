@@ -30,6 +30,9 @@ internal struct Frame
     /// <summary>Whether the protocol is getting the line for an access, so that it must keep its slots.</summary>
     public bool Asked;
 
+    /// <summary>How often the protocol has asked about its use since the last access. No hit is inline unless 0.</summary>
+    public byte Unused;
+
     /// <summary>Whether a store would change nothing but the line's bytes and age.</summary>
     public readonly bool TakesStoresUnseen => Permission == Permission.Write & Written & L1I == TagArray.NoSlot;
 

@@ -86,7 +86,7 @@ internal abstract partial class CacheController
         if (row == LineTable.None || Caches.Inner is not null) return false;
         ref Frame frame = ref FrameOf(row);
         if (frame.L1D == TagArray.NoSlot || frame.Permission == Permission.None || (write & !frame.TakesStoresUnseen)) return false;
-        Caches.L1D.Used[frame.L1D] = cycle;
+        (Caches.L1D.Used[frame.L1D], frame.Unused) = (cycle, 0);
         return true;
     }
 
@@ -98,7 +98,7 @@ internal abstract partial class CacheController
         if (row == LineTable.None) return false;
         ref Frame frame = ref FrameOf(row);
         if (frame.L1I == TagArray.NoSlot || frame.Permission == Permission.None) return false;
-        Caches.L1I.Used[frame.L1I] = cycle;
+        (Caches.L1I.Used[frame.L1I], frame.Unused) = (cycle, 0);
         return true;
     }
 
@@ -117,7 +117,7 @@ internal abstract partial class CacheController
         }
 
         placement = new(slot, offset, frame.TakesStoresUnseen);
-        return slot != TagArray.NoSlot && frame.Permission != Permission.None;
+        return slot != TagArray.NoSlot && frame.Permission != Permission.None && frame.Unused == 0;
     }
 
     private Miss Classify(Access access, int row)
@@ -201,6 +201,18 @@ internal abstract partial class CacheController
         return _open[index];
     }
 
+    private bool Reserves() => FrameOf(Row).Asked && AskedFor(Row).Operation == MemoryOperation.LoadReserved;
+
+    // Inline hits leave no trace here, so the client loses its grants, and must come back for its next access.
+    private bool StaysUnused(byte times)
+    {
+        ref Frame frame = ref FrameOf(Row);
+        if (frame.Permission != Permission.None && frame.InL1) TellClientOfChange(ref frame, frame.Asked || IsIntervention);
+        byte before = frame.Unused;
+        if (before < byte.MaxValue) frame.Unused++;
+        return before >= times;
+    }
+
     private void Complete()
     {
         ref Frame frame = ref FrameOf(Row);
@@ -233,6 +245,7 @@ internal abstract partial class CacheController
         }
 
         ref Frame frame = ref FrameOf(access.Row);
+        frame.Unused = 0;
         if (access.Operation == MemoryOperation.LoadReserved)
         {
             bool hold = access.Miss != Miss.None || !(frame.Stalled.Any || System.Bus?.IsWanted(access.Line) == true);

@@ -11,6 +11,8 @@ internal abstract partial class CacheController
 
         public int Caches => cache.System.Machine.Cores;
 
+        public bool Reserves => cache.Reserves();
+
         public void Send(NodeId receiver, Message message) => cache.Send(receiver, message, withData: false);
 
         public void SendData(NodeId receiver, Message message) => cache.Send(receiver, message, withData: true);
@@ -22,6 +24,8 @@ internal abstract partial class CacheController
         public void TakeData() => cache.TakeData();
 
         public void Complete() => cache.Complete();
+
+        public bool StaysUnused(byte times) => cache.StaysUnused(times);
 
         public void Stall() => cache.Stalled = true;
 

@@ -63,6 +63,9 @@ internal abstract partial class CacheController : Controller
     /// <summary>Whether messages wait here, which any event might let loose on the core's lines.</summary>
     public bool HoldsMessages => StalledMessages > 0;
 
+    private bool IsIntervention =>
+        Incoming != MessagePool.None && Fabric.RoleOf(Pool[Incoming].Body.Kind) == MessageRole.Intervention;
+
     /// <summary>Whether one of the node's caches has a valid copy of a line.</summary>
     public bool Holds(long line) =>
         Lines.Find(line) is var row and not LineTable.None && FrameOf(row) is { InAnyCache: true, Permission: > Permission.None };
@@ -256,7 +259,7 @@ internal abstract partial class CacheController : Controller
         frame.Dirty = false;
         if (frame.Permission != Permission.None && Incoming != MessagePool.None)
         {
-            bool update = Fabric.RoleOf(Pool[Incoming].Body.Kind) == MessageRole.Intervention;
+            bool update = IsIntervention;
             if (frame.InL1) TellClientOfChange(ref frame, frame.Asked || update);
             if (update)
             {

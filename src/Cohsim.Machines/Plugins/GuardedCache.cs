@@ -13,6 +13,8 @@ internal struct GuardedCache<TCache>(TCache host, PluginProtocol protocol) : ICa
 
     public int Caches => Host.Caches;
 
+    public bool Reserves => Host.Reserves;
+
     public void Send(NodeId receiver, Message message)
     {
         Conduct.KindOf(message);
@@ -124,6 +126,14 @@ internal struct GuardedCache<TCache>(TCache host, PluginProtocol protocol) : ICa
         Conduct.Act();
         Host.Complete();
         Conduct.InHost = false;
+    }
+
+    public bool StaysUnused(byte times)
+    {
+        Conduct.Act();
+        bool unused = Host.StaysUnused(times);
+        Conduct.InHost = false;
+        return unused;
     }
 
     public void RequestBus(Message grant)

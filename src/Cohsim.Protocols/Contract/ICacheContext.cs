@@ -2,8 +2,20 @@ namespace Cohsim.Protocols;
 
 public interface ICacheContext : IContext
 {
+    /// <summary>
+    /// Whether the waiting access is a load-reserved. Loops of those are sure to progress only if it leaves the permission
+    /// <see cref="Permission.Write"/>. The checker tries both answers.
+    /// </summary>
+    bool Reserves { get; }
+
     /// <summary>Performs the core's waiting access on this node's copy, now.</summary>
     void Complete();
+
+    /// <summary>
+    /// Whether this was asked at least so many <paramref name="times"/> before, up to 255, since the core last used the line.
+    /// The checker tries both answers. It counts as changing the copy, so it is for interventions and waiting accesses.
+    /// </summary>
+    bool StaysUnused(byte times);
 
     /// <summary>One of the <see cref="ProtocolTraits.CacheSets"/> that the cache keeps beside the line's state.</summary>
     NodeSet SetOf(int index);

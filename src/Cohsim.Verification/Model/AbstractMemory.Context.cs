@@ -13,6 +13,8 @@ internal sealed partial class AbstractMemory
 
         public NodeSet Sharers => memory.SetIn(ref memory._sharers);
 
+        public bool Reserves => memory.Reserves();
+
         public void Send(NodeId receiver, Message message) => memory.Send(receiver, message, withData: false);
 
         public void SendData(NodeId receiver, Message message) => memory.Send(receiver, message, withData: true);
@@ -24,6 +26,8 @@ internal sealed partial class AbstractMemory
         public void TakeData() => memory.TakeData();
 
         public void Complete() => memory.Complete();
+
+        public bool StaysUnused(byte times) => memory.StaysUnused();
 
         public void Stall() => memory._stalled = true;
 

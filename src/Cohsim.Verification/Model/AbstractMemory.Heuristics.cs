@@ -75,6 +75,16 @@ internal sealed partial class AbstractMemory
         return SetIn(ref _predicted);
     }
 
+    private bool Reserves() => LineOf(_node, _address).Has(LineStatus.Writing) && _client.Choose(2, usual: 0) == 1;
+
+    private bool StaysUnused()
+    {
+        _acted = true;
+        if (WouldHit(_node, _address, write: false) && !LineOf(_node, _address).Has(LineStatus.Asked) && !MayDisturb)
+            Breach("changes a copy in use, which only an intervention may, on");
+        return _client.Choose(2, usual: 0) == 1;
+    }
+
     private void SetTimer(Message alarm)
     {
         RemoveTimer(_node, _address);

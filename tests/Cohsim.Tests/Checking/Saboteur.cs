@@ -69,6 +69,8 @@ internal readonly record struct Tampering(IContext Host, Slip Slip, int Kind, Me
 
     public NodeSet Sharers => ((IHomeContext)Host).Sharers;
 
+    public bool Reserves => Cache.Reserves;
+
     private ICacheContext Cache => (ICacheContext)Host;
 
     public void Send(NodeId receiver, Message message)
@@ -132,6 +134,8 @@ internal readonly record struct Tampering(IContext Host, Slip Slip, int Kind, Me
     public void Learn(int lesson, NodeId node) => Host.Learn(lesson, node);
 
     public void Count(int counter) => Host.Count(counter);
+
+    public bool StaysUnused(byte times) => Cache.StaysUnused(times);
 
     public NodeSet SetOf(int index) => Cache.SetOf(index);
 
