@@ -98,6 +98,14 @@ internal sealed class MemorySystem : IProtocolHost
 
     public LoadChecker? Checker { get; }
 
+    public bool HasAtomicStores { get; private set; } = true;
+
+    /// <summary>What every result of this machine must say, if anything.</summary>
+    public string? Caveat => HasAtomicStores
+        ? null
+        : $"stores are not atomic in this form of {Machine.Protocol.Name}: a core may read an old value for a while after a "
+            + "store, and fences do not wait for that to end";
+
     public SharingProbe? Sharing { get; }
 
     public RunLog? Log { get; set; }
@@ -203,6 +211,12 @@ internal sealed class MemorySystem : IProtocolHost
     void IProtocolHost.Caches<TRules, TLine>(TRules rules)
     {
         for (int tile = 0; tile < Caches.Length; tile++) Caches[tile] = new CacheController<TRules, TLine>(this, tile, rules);
+    }
+
+    void IProtocolHost.NonAtomicStores()
+    {
+        HasAtomicStores = false;
+        Checker?.AllowLaggingCopies();
     }
 
     void IProtocolHost.Predictors(Func<PredictorSite, Predictor?> make) => _makePredictor = make;

@@ -260,7 +260,7 @@ internal abstract partial class CacheController
         Span<byte> line = Lines.Data(access.Row), bytes = line.Slice((int)access.Address & (line.Length - 1), access.Size);
         _checker?.Before(Self.Tile, access, bytes);
         access.Perform(bytes);
-        _checker?.After(access, bytes);
+        _checker?.After(Self.Tile, access, bytes);
     }
 
     // A store that misses here is on its way to the L2 in any case, and so waits no longer than one that hits.

@@ -98,6 +98,15 @@ internal sealed class MessagePool(int lineBytes, int caches)
         Notes[to].UnionWith(Notes[from]);
     }
 
+    /// <summary>Whether any message in use is about a line. It looks at them all.</summary>
+    public bool HasAnyAbout(long line)
+    {
+        int count = 0;
+        for (int message = 1; message < _used; message++) count += _envelopes[message].Line == line ? 1 : 0;
+        for (int free = _free; free != None; free = _envelopes[free].Next) count -= _envelopes[free].Line == line ? 1 : 0;
+        return count > 0;
+    }
+
     public void Free(int message)
     {
         _envelopes[message].Next = _free;

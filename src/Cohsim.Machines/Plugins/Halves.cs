@@ -52,6 +52,8 @@ internal sealed class Halves(PluginProtocol protocol) : IProtocolHost
 
     public void NotSymmetric() => _extras += host => host.NotSymmetric();
 
+    public void NonAtomicStores() => _extras += host => host.NonAtomicStores();
+
     public void Predictors(Func<PredictorSite, Predictor?> make) =>
         _extras += host => host.Predictors(site => GuardedPredictor.Make(make, site, protocol));
 

@@ -13,6 +13,7 @@ namespace Cohsim.Machines.Probes;
 /// those is older than what the core has seen. An atomic operation must read the latest. And where the core has
 /// buffered a store to the same bytes, a load must return the newest such.
 /// </summary>
+/// <remarks>Where stores are not atomic, a <see cref="WriteOrderChecker"/> judges what the caches return.</remarks>
 internal sealed class LoadChecker(MemorySystem system)
 {
     // The cores with an open load, as a list for each line.
@@ -28,13 +29,18 @@ internal sealed class LoadChecker(MemorySystem system)
     private readonly List<BufferedStore>[] _buffered =
         [.. Enumerable.Range(0, system.Machine.Cores).Select(_ => new List<BufferedStore>())];
 
+    private WriteOrderChecker? _order;
+
     public FrameStore Truth { get; } = new();
 
     public long Checked { get; private set; }
 
+    public void AllowLaggingCopies() => _order = new(system, Truth);
+
     public void Issued(int core, Access access)
     {
         if (access.Writes) return;
+        _order?.LoadIssued(core, LineOf(access));
         _loads[core] = access;
         _replaced[core].Clear();
         _nextReader[core] = _firstReader.GetValueOrDefault(LineOf(access), -1);
@@ -58,8 +64,10 @@ internal sealed class LoadChecker(MemorySystem system)
     {
         if (!access.Writes) Close(core, LineOf(access));
         if (_buffered[core].Count > 0) CheckAgainstBuffer(core, access);
+        _order?.Check(core, LineOf(access), access.Writes);
         if (access.Operation is MemoryOperation.Store or MemoryOperation.StoreConditional) return;
         Checked++;
+        if (_order is not null) return;
         ReadOnlySpan<byte> latest = Truth.Read(access.Address, access.Size);
         if (bytes.SequenceEqual(latest) || !Truth.Holds(access.Address) || (!access.Writes && WasCurrent(core, bytes))) return;
 
@@ -72,9 +80,10 @@ internal sealed class LoadChecker(MemorySystem system)
     }
 
     /// <summary>The access has been performed, and left these bytes.</summary>
-    public void After(Access access, ReadOnlySpan<byte> bytes)
+    public void After(int writer, Access access, ReadOnlySpan<byte> bytes)
     {
         if (!access.Writes || access.Operation == MemoryOperation.LoadReserved) return;
+        _order?.BeforeWrite(writer, LineOf(access));
         for (int core = _firstReader.GetValueOrDefault(LineOf(access), -1); core >= 0; core = _nextReader[core])
         {
             Access load = _loads[core];

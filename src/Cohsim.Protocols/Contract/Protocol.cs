@@ -47,6 +47,14 @@ public interface IProtocolHost
     {
     }
 
+    /// <summary>
+    /// Declares that a store may be performed while other caches can still read what it replaces. Each line must still have
+    /// one order of writes, in which no core goes back, and a copy may lag only while a message about the line is under way.
+    /// </summary>
+    void NonAtomicStores()
+    {
+    }
+
     /// <summary>Tells the checker that the rules treat some caches unlike others, as when they group neighbours.</summary>
     void NotSymmetric()
     {

@@ -39,6 +39,7 @@ internal static class CheckJson
         json.WriteString("order", Spelling.Hyphenate($"{result.Order}"));
         json.WriteNumber("maxMessages", request.Shape.MessageRoom);
         WriteNumber(json, "backlog", result.Protocol.Traits.Backlog);
+        json.WriteBoolean("atomicStores", result.Protocol.HasAtomicStores);
         json.WriteBoolean("symmetry", request.Symmetry);
         json.WriteBoolean("cachesAreSymmetric", result.CachesAreSymmetric);
         json.WriteEndObject();

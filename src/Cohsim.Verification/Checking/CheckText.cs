@@ -16,6 +16,7 @@ internal static class CheckText
             .Append($", {Several(request.Addresses, "address", "addresses")}, {Several(request.Values, "value")}, ")
             .Append($"{Several(request.Homes, "home")}, order {Spelling.Hyphenate($"{result.Order}")}")
             .Append(result.Protocol.Traits.Backlog is int backlog ? $", backlog {backlog}" : "")
+            .Append(result.Protocol.HasAtomicStores ? "" : ", stores not atomic")
             .Append(result.Protocol.Traits.Snoops ? ", split bus\n" : "\n");
         text.Append($"  searched  {result.States:N0} states, {result.Transitions:N0} transitions, depth {result.Depth}")
             .Append(result.StarvationStates is long more ? $"; {more:N0} states for starvation" : "")
@@ -34,8 +35,10 @@ internal static class CheckText
 
     private static void AppendProof(StringBuilder text, CheckResult result)
     {
-        List<string> properties = ["reads see the last write", "no missing rule", "no deadlock", "progress"];
-        if (result.Protocol.Traits.SingleWriter) properties.Insert(0, "one writer or many readers");
+        bool atomic = result.Protocol.HasAtomicStores;
+        string values = atomic ? "reads see the last write" : "no core goes back in one order of writes";
+        List<string> properties = [values, "no missing rule", "no deadlock", "progress"];
+        if (result.Protocol.Traits.SingleWriter) properties.Insert(0, atomic ? "one writer or many readers" : "one writer");
         if (result.StarvationStates is not null) properties.Add("no starvation");
         text.Append($"  holds     {string.Join(", ", properties)}\n");
         foreach ((string name, _) in result.Protocol.Invariants) text.Append($"            {name}\n");

@@ -18,6 +18,7 @@ internal sealed class Stepper : IMemoryClient
     private const int MostChoices = 64;
 
     private readonly int _values;
+    private readonly WriteOrder? _order;
     private readonly byte[] _state;
     private readonly MemoryAction[] _actions;
     private readonly List<Move> _moves = [];
@@ -31,6 +32,7 @@ internal sealed class Stepper : IMemoryClient
     {
         _values = request.Values;
         Memory = new(protocol, request.Shape, this);
+        _order = protocol.HasAtomicStores ? null : new(Memory, _values);
         _state = new byte[Memory.MostBytes];
         _actions = new MemoryAction[Memory.MostActions];
         Start = Saved();
@@ -98,8 +100,17 @@ internal sealed class Stepper : IMemoryClient
 
     void IMemoryClient.Completed(int cache, int address, bool write, ref byte value)
     {
-        // The note of an open read has a bit for each value that the line has had since the read began.
         byte last = Memory.LastWritten(address);
+        if (_order is not null)
+        {
+            if (write && value != last) ReportStale(cache, write, value, last);
+            if (write && _order.HasRoom(address)) value = (byte)((last + Choose(2, usual: 0)) % _values);
+            if (write) _order.Wrote(cache, address, value);
+            else _order.Read(cache, address, value);
+            return;
+        }
+
+        // The note of an open read has a bit for each value that the line has had since the read began.
         int allowed = write ? 1 << last : Memory.LineOf(cache, address).Note;
         Memory.LineOf(cache, address).Note = 0;
         if (value == AbstractMemory.Garbage || (allowed >> value & 1) == 0) ReportStale(cache, write, value, last);
@@ -164,12 +175,18 @@ internal sealed class Stepper : IMemoryClient
         }
         else
         {
-            if (access == Trigger.Read)
-                Memory.LineOf(action.Node, action.Address).Note = (byte)(1 << Memory.LastWritten(action.Address));
+            if (access == Trigger.Read) BeginRead(action.Node, action.Address);
             Memory.Begin(action.Node, action.Address, access == Trigger.Write);
         }
 
+        _order?.ReadCopies(action.Address);
         Memory.CheckInvariants(action.Address);
         return true;
+    }
+
+    private void BeginRead(int cache, int address)
+    {
+        if (_order is not null) _order.Read(cache, address, Memory.LastWritten(address));
+        else Memory.LineOf(cache, address).Note = (byte)(1 << Memory.LastWritten(address));
     }
 }

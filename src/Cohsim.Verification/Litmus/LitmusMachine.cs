@@ -24,6 +24,13 @@ internal sealed class LitmusMachine
         _model = new(used.Get(MachineSettings.ConsistencySetting), Symbols.LineShift);
         _bufferEntries = _model.BuffersStores ? used.Get(StoreBuffer.Entries) : 0;
         Protocol = new(protocol ?? used.Get(MachineSettings.ProtocolSetting), used);
+        if (!Protocol.HasAtomicStores)
+        {
+            throw new InputException(
+                $"stores are not atomic in this form of {Protocol.Name}, and every memory model here needs them to be; "
+                + "leave the protocol's own settings at their defaults");
+        }
+
         List<string> notices = [.. used.Unread().Select(notice => notice.Replace("on this machine", "on these litmus tests"))];
         if (Plugin.Unused(used) is { } unused) notices.Add(unused);
         Notices = notices;

@@ -14,11 +14,14 @@ internal sealed partial class AbstractMemory
     public void CheckInvariants(int address)
     {
         if (Fault is not null) return;
+
+        // Without atomic stores, copies for reading may lag, and stand beside a writer, until the line's messages have arrived.
+        bool mayLag = !Protocol.HasAtomicStores && !IsQuiet(address);
         int writer = -1, other = -1, stale = -1;
         for (int cache = 0; cache < Shape.Caches; cache++)
         {
             CacheHeader line = LineOf(cache, address);
-            if (line.Permission == Permission.None) continue;
+            if (line.Permission == Permission.None || (line.Permission == Permission.Read && mayLag)) continue;
             if (line.Permission >= Permission.Exclusive && writer < 0) writer = cache;
             else other = cache;
             if (line.Copy != HomeOf(address).LastWritten) stale = cache;

@@ -61,6 +61,8 @@ internal sealed class BoundProtocol : IProtocolHost
 
     public bool IsSymmetric { get; private set; } = true;
 
+    public bool HasAtomicStores { get; private set; } = true;
+
     public ReadOnlySpan<(string Name, RawInvariant Holds)> Invariants => CollectionsMarshal.AsSpan(_invariants);
 
     public RuleRunner RulesOf(int node) => node == AbstractMemory.Home ? Home : Cache;
@@ -74,6 +76,8 @@ internal sealed class BoundProtocol : IProtocolHost
     void IProtocolHost.Homes<TRules, TEntry>(TRules rules) => _home = new HomeRunner<TRules, TEntry>(rules);
 
     void IProtocolHost.NotSymmetric() => IsSymmetric = false;
+
+    void IProtocolHost.NonAtomicStores() => HasAtomicStores = false;
 
     void IProtocolHost.Invariant<TLine, TEntry>(string name, Func<LineView<TLine, TEntry>, bool> holds)
     {

@@ -67,6 +67,9 @@ internal sealed class FaultyProtocol(Protocol sound, Fault fault) : Protocol
 
     public bool HidesAsymmetry { get; init; }
 
+    /// <summary>Whether it claims atomic stores, whatever the sound protocol says.</summary>
+    public bool HidesNonAtomicStores { get; init; }
+
     public bool KeepsInvariants { get; init; }
 
     /// <summary>Sound rules whose messages are declared otherwise.</summary>
@@ -95,6 +98,11 @@ internal sealed class FaultyProtocol(Protocol sound, Fault fault) : Protocol
         }
 
         public void Predictors(Func<PredictorSite, Predictor?> make) => host.Predictors(make);
+
+        public void NonAtomicStores()
+        {
+            if (!protocol.HidesNonAtomicStores) host.NonAtomicStores();
+        }
 
         public void NotSymmetric()
         {
