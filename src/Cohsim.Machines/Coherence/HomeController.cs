@@ -160,13 +160,15 @@ internal abstract class HomeController : Controller
     private void Settle(int row)
     {
         ref HomeRecord record = ref RecordOf(row);
-        if (record.FirstClaimant != LineTable.None && !record.Busy)
+
+        // A message that had to wait for memory may be the one that ends the transaction.
+        if (record.Stalled.Any && !record.OwesSlot) Retry(row, ref record.Stalled);
+        if (record.OwesSlot)
         {
             YieldToClaimants(row);
             return;
         }
 
-        if (record.Stalled.Any) Retry(row, ref record.Stalled);
         if (record.Tracked) return;
         LeaveDirectory(ref record);
         if (!record.IsNeeded) Lines.Remove(row);

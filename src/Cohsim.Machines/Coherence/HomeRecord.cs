@@ -43,5 +43,8 @@ internal struct HomeRecord
 
     public readonly bool Busy => InTransaction || Reading;
 
+    /// <summary>Whether other rows want its slot, and may ask for it now.</summary>
+    public readonly bool OwesSlot => FirstClaimant != LineTable.None && !Busy;
+
     public readonly bool IsNeeded => Tracked || L2 != TagArray.NoSlot || Stalled.Any || Busy || Writing || Listed;
 }
