@@ -3,7 +3,9 @@ using Cohsim.Protocols.Directories;
 using Cohsim.Protocols.Fifo;
 using Cohsim.Protocols.Linked.Lists;
 using Cohsim.Protocols.Linked.Trees;
+using Cohsim.Protocols.Origin;
 using Cohsim.Protocols.Snooping;
+using Cohsim.Protocols.Updates;
 
 namespace Cohsim.Protocols;
 
@@ -20,6 +22,10 @@ internal static class ProtocolCatalogue
         FifoProtocol.NonFifo,
         new ListProtocol(),
         new TreeProtocol(),
+        new OriginProtocol(),
+        UpdateProtocol.Update,
+        UpdateProtocol.Competitive,
+        UpdateProtocol.Clean,
         SnoopingProtocol.Msi,
         SnoopingProtocol.Mesi,
         SnoopingProtocol.Moesi,
