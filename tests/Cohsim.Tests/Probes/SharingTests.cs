@@ -34,6 +34,16 @@ public class SharingTests
 
     [Theory]
     [MemberData(nameof(Invalidating))]
+    public void An_access_is_shared_while_another_node_holds_its_line(string protocol)
+    {
+        // The holders at each access are 1, 1, 2, 2, 3, 3, 1, 1 and 2.
+        StatGroup stats = Play(Rig(protocol), "w0 r0 r1 r0 r2 r1 w1 r1 r3").Group("sharing");
+        Assert.Equal((9, 5, 2), (stats.Count("accesses"), stats.Count("sharedAccesses"), stats.Count("widelySharedAccesses")));
+        Assert.Equal((1, 0), (stats.Count("sharedLines"), Play(Rig(protocol), "r0 r1 w1").Count("sharing.sharedLines")));
+    }
+
+    [Theory]
+    [MemberData(nameof(Invalidating))]
     public void A_write_counts_the_copies_of_other_caches(string protocol)
     {
         // Nobody has it; the writer and two readers have it; the last writer has it; an upgrade with one other copy.

@@ -37,6 +37,9 @@ internal sealed class LineUse
 
     public bool IsSynchronization { get; set; }
 
+    /// <summary>The nodes that held the line at its first access or its latest miss.</summary>
+    public int Holders { get; set; }
+
     public MissCounts Counts;
 
     public Pattern Pattern
@@ -118,11 +121,17 @@ internal struct MissCounts
 {
     public long Misses, Upgrades, Communication, FalseSharing;
 
+    /// <summary>Accesses: all, those while two or more nodes held the line, and those while three or more did.</summary>
+    public long Accesses, Shared, WidelyShared;
+
     public void Add(in MissCounts other)
     {
         Misses += other.Misses;
         Upgrades += other.Upgrades;
         Communication += other.Communication;
         FalseSharing += other.FalseSharing;
+        Accesses += other.Accesses;
+        Shared += other.Shared;
+        WidelyShared += other.WidelyShared;
     }
 }

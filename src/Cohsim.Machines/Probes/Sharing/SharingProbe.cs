@@ -56,6 +56,7 @@ internal sealed class SharingProbe(MemorySystem system)
         if (access.Miss == Miss.Upgrade) use.Counts.Upgrades++;
         else if (access.Miss != Miss.None) CountMiss(core, access, use, visit.Seen, offset);
 
+        CountAccess(core, access, use);
         use.IsSynchronization |= access.Operation > MemoryOperation.Store;
         if (access.Operation is MemoryOperation.Load or MemoryOperation.LoadReserved) use.Read(ref visit.Seen);
         else use.Write(core, ref visit.Seen, offset, access.Size, _lineBytes);
@@ -77,6 +78,20 @@ internal sealed class SharingProbe(MemorySystem system)
 
     private static void Count<TKey>(Dictionary<TKey, long> counts, TKey key)
         where TKey : notnull => CollectionsMarshal.GetValueRefOrAddDefault(counts, key, out _)++;
+
+    private void CountAccess(int core, Access access, LineUse use)
+    {
+        if (use.Holders == 0 || access.Miss != Miss.None)
+        {
+            use.Holders = 0;
+            foreach (CacheController cache in system.Caches)
+                use.Holders += cache.Self.Tile == core || cache.Holds(access.Line) ? 1 : 0;
+        }
+
+        use.Counts.Accesses++;
+        if (use.Holders > 1) use.Counts.Shared++;
+        if (use.Holders > 2) use.Counts.WidelyShared++;
+    }
 
     private void CountMiss(int core, Access access, LineUse use, long seen, int offset)
     {

@@ -20,15 +20,25 @@ internal sealed class SharingReport
     private static readonly Statistic Partners = new(
         "partners", "cores", "For each core with communication misses, the fewest cores that wrote the lines of 90% of them.");
 
+    private static readonly Statistic SharedLines = new(
+        "sharedLines", "lines", "Lines that two or more nodes held when they were last accessed.");
+    private static readonly Statistic Accesses = new("accesses", "accesses", "Loads and stores, hits included.");
+    private static readonly Statistic SharedAccesses = new(
+        "sharedAccesses", "accesses", "Those to a line that two or more nodes held.");
+    private static readonly Statistic WidelySharedAccesses = new(
+        "widelySharedAccesses", "accesses", "Those to a line that three or more nodes held.");
+
     private readonly long[] _lines = new long[(int)Pattern.Synchronization + 1];
     private readonly MissCounts[] _counts = new MissCounts[(int)Pattern.Synchronization + 1];
     private readonly Histogram _dataCopies = new(), _synchronizationCopies = new();
     private readonly Dictionary<(int Consumer, int Supplier), long> _supplies = [];
+    private long _sharedLines;
 
     public void AddLine(LineUse use)
     {
         int pattern = (int)use.Pattern;
         _lines[pattern]++;
+        if (use is { Holders: > 1, IsSynchronization: false }) _sharedLines++;
         _counts[pattern].Add(in use.Counts);
     }
 
@@ -46,6 +56,14 @@ internal sealed class SharingReport
         foreach (IGrouping<int, long> supplies in _supplies.GroupBy(pair => pair.Key.Consumer, pair => pair.Value))
             partners.Record(PartnersAmong([.. supplies.OrderDescending()]));
         stats.Add(Partners, partners);
+        stats.Add(SharedLines, _sharedLines);
+        foreach (MissCounts counts in _counts.AsSpan(0, (int)Pattern.Synchronization))
+        {
+            stats.Add(Accesses, counts.Accesses);
+            stats.Add(SharedAccesses, counts.Shared);
+            stats.Add(WidelySharedAccesses, counts.WidelyShared);
+        }
+
         for (Pattern pattern = 0; pattern <= Pattern.Synchronization; pattern++) Write(GroupOf(stats, pattern), pattern);
         GroupOf(stats, Pattern.Synchronization).Add(Copies, _synchronizationCopies);
     }
