@@ -37,6 +37,7 @@ internal sealed class MemorySystem : IProtocolHost
         Addresses = new(machine);
         Ideal = Idealisation.From(machine);
         Fabric = new(machine, Events, Addresses, Ideal is null ? null : new(Events));
+        Relays = Relays.From(this);
         Services = new(machine);
         Bus = snoops ? new(this, Fabric.Bus!) : null;
         Checker = check ? new(this) : null;
@@ -65,7 +66,7 @@ internal sealed class MemorySystem : IProtocolHost
         .. HierarchySettings.All, .. ControllerSettings.All,
         .. ProtocolCatalogue.All.SelectMany(protocol => protocol.Settings).Distinct(),
         .. AddressMap.Settings, .. MemoryController.Settings, .. NetworkSettings.All, Fabric.HeaderSize,
-        .. Idealisation.Settings,
+        .. Idealisation.Settings, Relays.Enabled,
     ];
 
     public MachineSettings Machine { get; }
@@ -95,6 +96,13 @@ internal sealed class MemorySystem : IProtocolHost
     public CacheController[] Caches { get; }
 
     public MissLatencies MissLatencies { get; } = new();
+
+    public Waits RequestWaits { get; } = Waits.OfRequests();
+
+    public Waits InterventionWaits { get; } = Waits.OfInterventions();
+
+    /// <summary>Null unless lines that caches pass on are timed as if they came straight.</summary>
+    public Relays? Relays { get; }
 
     public LoadChecker? Checker { get; }
 
@@ -165,6 +173,9 @@ internal sealed class MemorySystem : IProtocolHost
         MissLatencies.Report(stats);
         foreach (HomeController home in _homes) home.Report(stats, now);
         foreach (MemoryController? memory in _memories) memory?.Report(stats.Group("memory"), now);
+        RequestWaits.Report(stats, now, Clock);
+        InterventionWaits.Report(stats, now, Clock);
+        Relays?.Report(stats.Group("ideal"));
         Services.Report(stats);
         Fabric.Report(stats.Group("network"), now);
         Bus?.Report(stats.Group("network").Group("bus"), now);

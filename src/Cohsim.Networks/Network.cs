@@ -67,6 +67,9 @@ internal abstract class Network
     /// </summary>
     public abstract long Lookahead(long sendDelay);
 
+    /// <summary>The time of a packet that meets no other; null if the network cannot tell.</summary>
+    public virtual long? TimeAlone(int source, int destination, int bytes) => null;
+
     /// <summary>Adds all that has been counted since time 0, so that two reports can be subtracted.</summary>
     public abstract void Report(StatGroup stats, long now);
 }

@@ -12,8 +12,11 @@ internal sealed record NetworkPlan(Settings Settings, int Nodes, Clock CoreClock
     /// <summary>How many classes of packets there are.</summary>
     public int Classes { get; init; } = 1;
 
-    /// <summary>The order that must be kept within each class.</summary>
+    /// <summary>The order that must be kept within each of the <see cref="OrderedClasses"/>.</summary>
     public MessageOrder Order { get; init; }
+
+    /// <summary>A bit for each class that needs the order; all, unless it is set.</summary>
+    public int OrderedClasses { get; init; } = -1;
 
     /// <summary>The size of the largest packet, header included.</summary>
     public int MostBytes { get; init; } = 72;
@@ -46,6 +49,8 @@ internal sealed record NetworkPlan(Settings Settings, int Nodes, Clock CoreClock
 
     /// <summary>Null for none; <see cref="NetworkSettings.Build"/> sets it.</summary>
     public Jitter? Jitter { get; init; }
+
+    public bool KeepsOrderIn(int packetClass) => Order > MessageOrder.None && (OrderedClasses >> packetClass & 1) != 0;
 
     public int Cycles(Setting<Duration> setting) => (int)Settings.Cycles(setting, Clock);
 }

@@ -16,7 +16,7 @@ internal static class NetworkSettings
 {
     public const string Bus = "bus";
 
-    private const string FixedDelay = "fixed", Flit = "flit", PairOrder = "pair", OneCycle = "one-cycle";
+    private const string FixedDelay = "fixed", Flit = "flit", PairOrder = "pair", TotalOrder = "total", OneCycle = "one-cycle";
     private const long SlowestClock = 1_000_000;
 
     private static readonly (string Name, Func<Settings, int, Topology> Make)[] Topologies =
@@ -78,7 +78,8 @@ internal static class NetworkSettings
         "network.single_port", true, "A node sends one flit and takes one per cycle; otherwise it uses all its links at once");
 
     public static readonly Setting<string> Order = Setting.Name(
-        "network.order", "none", ["none", PairOrder], "The order kept within a message class; raised to what the protocol needs");
+        "network.order", "none", ["none", PairOrder, TotalOrder],
+        "The order kept within a message class; raised to pair where the protocol needs that. Only the packet model has total");
 
     public static readonly Setting<bool> Multicast = Setting.Flag(
         "network.multicast", true, "A multicast crosses each link of its tree once; otherwise each destination gets a packet");
@@ -98,18 +99,10 @@ internal static class NetworkSettings
     {
         (Settings settings, int nodes) = (plan.Settings, plan.Nodes);
         string model = settings.Get(Model), shape = settings.Get(Shape);
-        if (plan.Order > MessageOrder.Pair)
-        {
-            throw settings.Refuse(
-                $"the protocol needs all nodes to see all messages in one order, and a {model} network keeps order only " +
-                "between two nodes; choose a protocol that needs no more, such as dir-mesi", Model, Shape);
-        }
-
         Clock clock = ClockFor(settings, plan.CoreClock);
-        plan = plan with
+        plan = WithOrder(plan) with
         {
             Clock = clock,
-            Order = settings.Get(Order) == PairOrder ? MessageOrder.Pair : plan.Order,
             Jitter = settings.Cycles(Jitter, clock) is > 0 and long most ? new(nodes, (int)most, clock.Period, plan.Seed) : null,
         };
         Func<NetworkPlan, SteppedNetwork>? build = Array.Find(FlitOnly, known => known.Name == shape).Build;
@@ -170,6 +163,27 @@ internal static class NetworkSettings
         < SlowestClock => throw settings.Refuse("that is too slow; give 1MHz or more, or 0Hz to follow the cores", Frequency),
         long hertz => Clock.FromHertz(hertz),
     };
+
+    private static NetworkPlan WithOrder(NetworkPlan plan)
+    {
+        const string Fit = "network.order=total with network.model=packet, as on -m mesh16";
+        (Settings settings, string order) = (plan.Settings, plan.Settings.Get(Order));
+        if (order == TotalOrder)
+        {
+            return settings.Get(Model) == Flit
+                ? throw settings.Refuse($"a flit network keeps order only between two nodes; set {Fit}", Order, Model)
+                : plan with { Order = MessageOrder.Total };
+        }
+
+        if (plan.Order == MessageOrder.Total)
+        {
+            throw settings.Refuse(
+                $"the protocol needs all nodes to get its messages in one order, which this network does not keep; set {Fit}",
+                Order, Model);
+        }
+
+        return order == PairOrder ? plan with { Order = MessageOrder.Pair, OrderedClasses = -1 } : plan;
+    }
 
     private static bool HasOneCycleRouters(Settings settings) =>
         settings.Get(Model) == Flit && !Array.Exists(FlitOnly, known => known.Name == settings.Get(Shape))

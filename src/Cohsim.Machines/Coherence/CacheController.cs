@@ -44,6 +44,9 @@ internal abstract partial class CacheController : Controller
         _interventions = Fabric.Interventions[tile];
         _checker = system.Checker;
         _sharing = system.Sharing;
+        _relays = system.Relays;
+        _singleQueue = system.Machine.Protocol.Traits.SingleQueue ?? NoNetwork;
+        _receivesPlainly = _relays is null && _singleQueue == NoNetwork;
         Caches = new(system.Hierarchy, system.Machine.Seed, tile, Lines, this);
     }
 
@@ -74,12 +77,9 @@ internal abstract partial class CacheController : Controller
 
     public void Receive(int message)
     {
-        ref Envelope envelope = ref Pool[message];
-        if (Fabric.RoleOf(envelope.Body.Kind) == MessageRole.Intervention) _interventions.RemoveEarliest();
-        int row = RowFor(envelope.Line);
-        if (envelope.IsAlarm) ReceiveAlarm(row, message);
-        else Offer(row, ref FrameOf(row).Stalled, message);
-        SettleRow(row);
+        if (Fabric.RoleOf(Pool[message].Body.Kind) == MessageRole.Intervention) _interventions.RemoveEarliest();
+        if (_receivesPlainly) Take(message);
+        else ReceiveInTurn(message);
     }
 
     /// <summary>Moves a line that no private cache holds any more into a write-back buffer.</summary>
@@ -119,6 +119,16 @@ internal abstract partial class CacheController : Controller
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool IsHeldOff(int row, int message) =>
         Fabric.RoleOf(Pool[message].Body.Kind) == MessageRole.Intervention && _reservation.HoldsOff(Lines.LineOf(row), Events.Now);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Take(int message)
+    {
+        ref Envelope envelope = ref Pool[message];
+        int row = RowFor(envelope.Line);
+        if (envelope.IsAlarm) ReceiveAlarm(row, message);
+        else Offer(row, ref FrameOf(row).Stalled, message);
+        SettleRow(row);
+    }
 
     /// <returns>False if the rule stalled.</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -213,6 +223,7 @@ internal abstract partial class CacheController : Controller
             Pool[message].AlsoHome = alsoHome;
             if (_evicting) Counters.Writebacks++;
             if (!receiver.IsHome) System.Bus?.CountCacheToCache();
+            if (_relays?.TryPassOn(message, Incoming, in FrameOf(Row)) == true) return;
         }
 
         Fabric.Send(message, Events.Now + _delay);

@@ -52,6 +52,8 @@ internal abstract partial class Controller(MemorySystem system, Component self, 
 
     protected int StalledMessages { get; private set; }
 
+    private Waits Waits { get; } = self.Part == Part.Home ? system.RequestWaits : system.InterventionWaits;
+
     /// <summary>The protocol's state of a row, in words.</summary>
     public abstract string StateOf(int row);
 
@@ -77,6 +79,8 @@ internal abstract partial class Controller(MemorySystem system, Component self, 
     protected void Keep(Message body)
     {
         if (Incoming == MessagePool.None) Fail("keeps a message, which only the rule for a message may, on");
+        if (!Id.IsHome && Fabric.ClassOf(body.Kind) == System.Machine.Protocol.Traits.SingleQueue)
+            Fail("keeps a message of the network with a single queue, on");
         Enqueue(ref QueueOf(Row), Pool.Add(Lines.LineOf(Row), body with { Sender = Id }, Self, Self, IsIdeal));
     }
 
@@ -98,12 +102,25 @@ internal abstract partial class Controller(MemorySystem system, Component self, 
             if (previous == MessagePool.None) queue.First = Pool[message].Next;
             else Pool[previous].Next = Pool[message].Next;
             if (queue.Last == message) queue.Last = previous;
+            EndWait(message);
             Pool.Free(message);
-            StalledMessages--;
             (blocked, previous, message) = (0, MessagePool.None, queue.First);
         }
 
         queue.Classes = blocked;
+    }
+
+    protected void BeginWait(int message)
+    {
+        StalledMessages++;
+        if (IsMetered(message)) Waits.Begin(Events.Now, isNew: !Pool[message].HasWaited);
+        Pool[message].HasWaited = true;
+    }
+
+    protected void EndWait(int message)
+    {
+        StalledMessages--;
+        if (IsMetered(message)) Waits.End(Events.Now);
     }
 
     protected void Count(int counter)
@@ -163,8 +180,10 @@ internal abstract partial class Controller(MemorySystem system, Component self, 
         else (queue.First, queue.Classes) = (message, 0);
         queue.Last = message;
         queue.Classes |= ClassBit(message);
-        StalledMessages++;
+        BeginWait(message);
     }
+
+    private bool IsMetered(int message) => !Pool[message].IsIdeal && Fabric.RoleOf(Pool[message].Body.Kind) == Waits.Role;
 
     private byte ClassBit(int message) => (byte)(1 << Fabric.ClassOf(Pool[message].Body.Kind));
 }

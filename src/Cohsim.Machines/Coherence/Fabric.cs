@@ -60,6 +60,7 @@ internal sealed class Fabric : IPacketSink
         {
             Classes = _classes.Length,
             Order = traits.Order,
+            OrderedClasses = traits.OrderedBits,
             MostBytes = mostBytes,
             HeaderBytes = _headerBytes,
             HasBestEffort = traits.Messages.Any(kind => kind.IsBestEffort),
@@ -135,6 +136,16 @@ internal sealed class Fabric : IPacketSink
             _network.Send(packet, envelope.To.Tile, _events.Now, departure);
             Steps?.Schedule();
         }
+    }
+
+    /// <inheritdoc cref="Network.TimeAlone"/>
+    public long? TimeOfLine(int source, int destination) => _network.TimeAlone(source, destination, _headerBytes + _lineBytes);
+
+    /// <summary>Counts a message, and has it arrive at a time without taking the network.</summary>
+    public void SendAside(int message, long arrival)
+    {
+        PacketOf(message, in Pool[message], receivers: 1);
+        Schedule(message, arrival, foreseen: false);
     }
 
     /// <summary>Counts a request that all nodes of a bus see, and gives its size.</summary>

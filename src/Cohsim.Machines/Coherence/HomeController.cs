@@ -132,7 +132,8 @@ internal abstract class HomeController : Controller
     protected sealed override bool Handle(int row, int message)
     {
         Message body = Pool[message].Body;
-        if (RecordOf(row).Reading || (Fabric.RoleOf(body.Kind) == MessageRole.Request && !Admit(row))) return false;
+        if (RecordOf(row).Reading && _data.HoldsUp(row, message)) return false;
+        if (Fabric.RoleOf(body.Kind) == MessageRole.Request && !Admit(row)) return false;
         BeginRule(row, message, Pool[message].IsIdeal);
         RunMessageRule(row, body);
         if (Stalled) return false;
@@ -276,7 +277,7 @@ internal abstract class HomeController : Controller
     private void Multicast(NodeSet receivers, Message body, bool withData)
     {
         long each = IsIdeal ? 0 : System.Controllers.InvalidationOccupancy;
-        if (!RecordOf(Row).Reading && !IsIdeal && each == 0 && (!withData || _data.IsAtHand(Row)))
+        if (!_data.FollowsRead(Row, body.Kind) && !IsIdeal && each == 0 && (!withData || _data.IsAtHand(Row)))
         {
             int message = Compose(receivers, body);
             if (withData) SizeUpdate(message);

@@ -17,6 +17,7 @@ internal sealed class HomeData(MemorySystem system, HomeController home)
     private readonly Component _memory = system.Addresses.MemoryOf(home.Self.Tile);
     private readonly long _readTime = system.Hierarchy.SharedL2 is null ? 0 : system.Clock.TimeOf(system.Hierarchy.L2Cycles);
     private readonly bool _isMemory = system.Controllers.HomeIsMemory;
+    private readonly bool _worksWhileReading = system.Machine.Protocol.Traits.HomeWorksWhileReading;
     private readonly Queue<int> _awaitingBuffer = new();
     private int _freeMissBuffers = system.Controllers.MissBuffers;
     private long _reads, _misses, _writebacks;
@@ -28,7 +29,7 @@ internal sealed class HomeData(MemorySystem system, HomeController home)
     /// <summary>Sends a message, with the line's bytes if it is to have them, as soon as they are at hand.</summary>
     public void Send(int row, int message, bool withData, long departure)
     {
-        if (home.RecordOf(row).Reading || (withData && !IsAtHand(row))) Hold(row, message, withData, departure);
+        if (FollowsRead(row, _pool[message].Body.Kind) || (withData && !IsAtHand(row))) Hold(row, message, withData, departure);
         else _fabric.Send(message, departure + (withData ? Attach(row, message) : 0));
     }
 
@@ -46,6 +47,13 @@ internal sealed class HomeData(MemorySystem system, HomeController home)
         if (home.RecordOf(row).L2 is var slot and not TagArray.NoSlot) L2!.Used[slot] = home.Stamp();
         return _readTime;
     }
+
+    /// <summary>Whether a message must wait for the row's read of memory, which newer bytes must not cross.</summary>
+    public bool HoldsUp(int row, int message) => !_worksWhileReading || _pool[message].HasData || home.RecordOf(row).HasData;
+
+    /// <summary>Whether a message that is sent now must leave behind those which wait for such a read.</summary>
+    public bool FollowsRead(int row, byte kind) =>
+        home.RecordOf(row).Reading && (!_worksWhileReading || HoldsOrdered(row, _fabric.ClassOf(kind)));
 
     /// <summary>The row's bytes have just been replaced by newer ones.</summary>
     public void Written(int row, bool ideal, long departure)
@@ -106,6 +114,14 @@ internal sealed class HomeData(MemorySystem system, HomeController home)
     }
 
     private ulong AddressOf(int row) => (ulong)_lines.LineOf(row) << system.Machine.LineShift;
+
+    private bool HoldsOrdered(int row, int network)
+    {
+        if (!_fabric.Plan.KeepsOrderIn(network)) return false;
+        int held = home.RecordOf(row).Outbox;
+        while (held != MessagePool.None && _fabric.ClassOf(_pool[held].Body.Kind) != network) held = _pool[held].Next;
+        return held != MessagePool.None;
+    }
 
     // What a rule sends after data that must come from memory waits with it, and so keeps its order.
     private void Hold(int row, int message, bool withData, long departure)

@@ -39,6 +39,14 @@ internal sealed class Idealisation
     {
         Setting<bool>[] chosen = Array.FindAll(Settings, machine.Values.Get);
         if (chosen.Length == 0) return null;
+        if (machine.Protocol.Traits.Order >= MessageOrder.Pair)
+        {
+            throw machine.Values.Refuse(
+                "ideal messages keep their order only for each line, and the protocol needs more; turn that off, or take a "
+                + "protocol such as dir-mesi",
+                [.. chosen, MachineSettings.ProtocolSetting]);
+        }
+
         return machine.Protocol.Traits.Snoops
             ? throw machine.Values.Refuse(
                 "a snooping bus has no ideal accesses; turn that off, or take a protocol such as dir-mesi",

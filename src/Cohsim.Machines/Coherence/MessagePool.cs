@@ -33,6 +33,9 @@ internal struct Envelope
 
     /// <summary>Whether it has a set in <see cref="MessagePool.Notes"/>.</summary>
     public bool HasNote;
+
+    /// <summary>Whether it has been in one of its receiver's queues.</summary>
+    public bool HasWaited;
 }
 
 /// <summary>The messages in flight and their data, named by small numbers and reused.</summary>

@@ -33,6 +33,11 @@ internal static class Declarations
         if (traits.Messages.Count == 0 || traits.Messages.Count > MostKinds)
             yield return $"declares {traits.Messages.Count} kinds of message; it may have 1 to {MostKinds}";
         if (!Enum.IsDefined(traits.Order)) yield return $"declares the order {traits.Order}; use a member of MessageOrder";
+        if (traits.OrderedNetworks is []) yield return "has an empty list of OrderedNetworks; name some, or give null for all";
+        foreach (int network in (traits.OrderedNetworks ?? []).Where(network => (uint)network >= networks))
+            yield return $"wants order on virtual network {network}; it declares only 0 to {networks - 1}";
+        if ((uint?)traits.SingleQueue >= networks)
+            yield return $"has a single queue for virtual network {traits.SingleQueue}; it declares only 0 to {networks - 1}";
         if (traits.CacheSets is < 0 or > ProtocolTraits.MostCacheSets)
             yield return $"declares {traits.CacheSets} sets at a cache; it may have 0 to {ProtocolTraits.MostCacheSets}";
         if (traits.Backlog < 0) yield return $"declares a backlog of {traits.Backlog}; it may be 0 or more, or null";

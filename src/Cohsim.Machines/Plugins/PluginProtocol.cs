@@ -73,6 +73,12 @@ internal sealed class PluginProtocol : Protocol
     /// <summary>With lists that the plug-in cannot change after they are checked.</summary>
     private static ProtocolTraits Copy(ProtocolTraits traits) =>
         traits is { VirtualNetworks: { } networks, Messages: { } kinds, Counters: { } counters }
-            ? traits with { VirtualNetworks = [.. networks], Messages = [.. kinds], Counters = [.. counters] }
+            ? traits with
+            {
+                VirtualNetworks = [.. networks],
+                Messages = [.. kinds],
+                Counters = [.. counters],
+                OrderedNetworks = traits.OrderedNetworks?.ToArray(),
+            }
             : traits;
 }

@@ -9,7 +9,8 @@ internal sealed class Delivery
     private readonly IPacketSink _sink;
     private readonly int _nodes;
     private readonly long _period, _corePeriod;
-    private readonly bool _pairOrder, _undisturbed;
+    private readonly int _orderedClasses;
+    private readonly bool _totalOrder, _undisturbed;
     private readonly Jitter? _jitter;
 
     // The earliest time for the next arrival, by class and source and then by destination. Rows appear when first used.
@@ -19,8 +20,9 @@ internal sealed class Delivery
     public Delivery(NetworkPlan plan)
     {
         (_sink, _nodes, _period, _corePeriod) = (plan.Sink, plan.Nodes, plan.Clock.Period, plan.CoreClock.Period);
-        (_pairOrder, _jitter) = (plan.Order > MessageOrder.None, plan.Jitter);
-        _undisturbed = !_pairOrder && _jitter is null;
+        (_totalOrder, _jitter) = (plan.Order == MessageOrder.Total, plan.Jitter);
+        _orderedClasses = plan.Order > MessageOrder.None ? plan.OrderedClasses : 0;
+        _undisturbed = _orderedClasses == 0 && _jitter is null;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -45,9 +47,10 @@ internal sealed class Delivery
     private long Disturb(in Packet packet, int destination, long arrival)
     {
         if (_jitter is not null) arrival += _jitter.Next(packet.Source);
-        if (!_pairOrder) return arrival;
+        if ((_orderedClasses >> packet.Class & 1) == 0) return arrival;
 
-        int row = (packet.Class * _nodes) + packet.Source;
+        // Under total order a node gets the packets of all sources as they were handed over.
+        int row = (packet.Class * _nodes) + (_totalOrder ? 0 : packet.Source);
         if (row >= _nextArrival.Length) Array.Resize(ref _nextArrival, (packet.Class + 1) * _nodes);
         ref long next = ref (_nextArrival[row] ??= new long[_nodes])[destination];
         arrival = Math.Max(arrival, next);

@@ -34,6 +34,9 @@ internal sealed class FixedDelayNetwork(int nodes, Clock clock, long latency, in
 
     public override long Lookahead(long sendDelay) => sendDelay + clock.TimeOf(LocalCycles);
 
+    public override long? TimeAlone(int source, int destination, int bytes) =>
+        clock.TimeOf(source == destination ? LocalCycles : latency + (2 * busCycles));
+
     public override void Report(StatGroup stats, long now)
     {
         delivery.Report(stats, clock.TimeOf(_queued));

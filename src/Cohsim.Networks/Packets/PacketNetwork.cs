@@ -109,6 +109,10 @@ internal sealed class PacketNetwork : Network
 
     public override long Lookahead(long sendDelay) => sendDelay + _clock.TimeOf(LoopbackCycles);
 
+    public override long? TimeAlone(int source, int destination, int bytes) => _clock.TimeOf(source == destination
+        ? LoopbackCycles
+        : (_routes.Between(source, destination).Length * _step) + _correction + FlitsOf(new(source, bytes, 0, 0)) - 1);
+
     public override void Report(StatGroup stats, long now)
     {
         long cycles = _clock.CycleAt(now);

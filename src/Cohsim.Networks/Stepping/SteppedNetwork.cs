@@ -74,7 +74,7 @@ internal abstract class SteppedNetwork : Network
     public sealed override void Send(in Packet packet, int destination, long now, long departure)
     {
         long cycle = Math.Max(Plan.Clock.CycleFrom(departure), _cycle + 1);
-        if (_lastDeparture.Length > 0)
+        if (Plan.KeepsOrderIn(packet.Class))
         {
             // Order is that of handing over, so a packet may not leave before an earlier one of its class.
             ref long last = ref _lastDeparture[(packet.Source * Plan.Classes) + packet.Class];
@@ -157,7 +157,7 @@ internal abstract class SteppedNetwork : Network
         _reordering?.Left(id, in _transits[id]);
         cycle = _interface?.Receive(_transits[id].Destination, cycle) ?? cycle;
         long time = Plan.Clock.TimeOf(cycle) + (Plan.Jitter?.Next(_transits[id].Packet.Source) ?? 0);
-        if (_resequencer is null) Finish(id, time);
+        if (!IsResequenced(id)) Finish(id, time);
         else Release(id, time);
     }
 
@@ -167,9 +167,12 @@ internal abstract class SteppedNetwork : Network
         (_inside, _lastProgress) = (_inside - 1, _cycle);
         _transits[id].IsDropped = true;
         _reordering?.Left(id, in _transits[id]);
-        if (_resequencer is null) Finish(id, 0);
+        if (!IsResequenced(id)) Finish(id, 0);
         else Release(id, Plan.Clock.TimeOf(_cycle + 1));
     }
+
+    private bool IsResequenced(int id) =>
+        _resequencer is not null && (_interface is { Sequences: true } || Plan.KeepsOrderIn(_transits[id].Packet.Class));
 
     private void Launch(int id, long cycle)
     {
@@ -183,7 +186,8 @@ internal abstract class SteppedNetwork : Network
 
         if (!transit.IsSent)
         {
-            (transit.IsSent, transit.Sequence) = (true, _resequencer?.Stamp(transit.Packet, transit.Destination) ?? 0);
+            transit.IsSent = true;
+            if (IsResequenced(id)) transit.Sequence = _resequencer!.Stamp(transit.Packet, transit.Destination);
             _reordering?.Sent(id, in transit);
             transit.Entered = _interface?.Send(transit.Packet.Source, cycle) ?? cycle;
             if (transit.Entered > cycle)

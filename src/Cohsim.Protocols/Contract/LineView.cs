@@ -5,12 +5,14 @@ public readonly ref struct LineView<TLine, TEntry>
     where TLine : unmanaged
     where TEntry : unmanaged
 {
-    internal LineView(ReadOnlySpan<TLine> caches, TEntry entry, NodeSet sharers, ReadOnlySpan<Message> messages)
+    internal LineView(
+        ReadOnlySpan<TLine> caches, TEntry entry, NodeSet sharers, ReadOnlySpan<Message> messages, ReadOnlySpan<NodeId> receivers)
     {
         Caches = caches;
         Entry = entry;
         Sharers = sharers;
         Messages = messages;
+        Receivers = receivers;
     }
 
     /// <summary>The line's state at each cache.</summary>
@@ -22,6 +24,9 @@ public readonly ref struct LineView<TLine, TEntry>
 
     /// <summary>Messages about the line that are under way or stalled, and bus grants and alarms still to come.</summary>
     public ReadOnlySpan<Message> Messages { get; }
+
+    /// <summary>Where each of the <see cref="Messages"/> goes.</summary>
+    public ReadOnlySpan<NodeId> Receivers { get; }
 
     /// <summary>The id of one of <see cref="Caches"/>.</summary>
     public NodeId IdOf(int index) =>

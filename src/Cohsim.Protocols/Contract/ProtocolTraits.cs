@@ -4,15 +4,31 @@ namespace Cohsim.Protocols;
 
 /// <summary>What a protocol sends, and what it needs from the network.</summary>
 /// <param name="VirtualNetworks">
-/// Their names; at most seven. A stalled message holds up later ones only for its own line on its own virtual network.
+/// Their names; at most seven. A stalled message holds up later ones on its own virtual network, and only for its own line
+/// unless that network is the <see cref="SingleQueue"/>.
 /// </param>
 /// <param name="Messages">One for each value of the protocol's enum of message kinds, in order.</param>
 public sealed record ProtocolTraits(IReadOnlyList<string> VirtualNetworks, IReadOnlyList<MessageKind> Messages)
 {
     public const int MostCacheSets = 2;
 
-    /// <summary>The order that the protocol needs within each virtual network.</summary>
+    /// <summary>The order that the protocol needs within each of the <see cref="OrderedNetworks"/>.</summary>
     public MessageOrder Order { get; init; }
+
+    /// <summary>The virtual networks that need the <see cref="Order"/>; null for all.</summary>
+    public IReadOnlyList<int>? OrderedNetworks { get; init; }
+
+    /// <summary>
+    /// The virtual network, if any, that each cache reads from one queue, so that a stalled message holds up the later ones
+    /// about all lines. A cache may not keep a message of it.
+    /// </summary>
+    public int? SingleQueue { get; init; }
+
+    /// <summary>
+    /// Whether a home that reads memory for a line goes on with that line's messages, but for those that bring data. Only
+    /// what needs the data waits, and what must keep its order behind that. It changes only time.
+    /// </summary>
+    public bool HomeWorksWhileReading { get; init; }
 
     /// <summary>Whether caches broadcast their requests, which needs a bus.</summary>
     public bool Snoops { get; init; }
@@ -44,6 +60,9 @@ public sealed record ProtocolTraits(IReadOnlyList<string> VirtualNetworks, IRead
 
     /// <summary>What <see cref="IContext.Count"/> counts, for <c>stats.protocol</c>.</summary>
     public IReadOnlyList<Statistic> Counters { get; init; } = [];
+
+    /// <summary>A bit for each of the <see cref="OrderedNetworks"/>.</summary>
+    internal int OrderedBits => OrderedNetworks?.Aggregate(0, (bits, network) => bits | (1 << network)) ?? -1;
 }
 
 /// <param name="Name">As shown in logs and errors.</param>

@@ -15,6 +15,9 @@ internal static class CheckText
             .Append(request.Lines is int lines ? $" of {Several(lines, "line")}" : "")
             .Append($", {Several(request.Addresses, "address", "addresses")}, {Several(request.Values, "value")}, ")
             .Append($"{Several(request.Homes, "home")}, order {Spelling.Hyphenate($"{result.Order}")}")
+            .Append(result.Protocol.Traits is { OrderedNetworks: { } ordered, VirtualNetworks: var names }
+                ? $" on {string.Join(" and ", ordered.Select(network => names[network]))}"
+                : "")
             .Append(result.Protocol.Traits.Backlog is int backlog ? $", backlog {backlog}" : "")
             .Append(result.Protocol.HasAtomicStores ? "" : ", stores not atomic")
             .Append(result.Protocol.Traits.Snoops ? ", split bus\n" : "\n");

@@ -101,11 +101,12 @@ internal sealed class Checker
     }
 
     // No rule can see a value, so one value has every cycle that more would have. So has one address, unless an ordered
-    // channel lets the messages of one line hold up another's.
+    // channel or a single queue lets the messages of one line hold up another's.
     private void CheckStarvation()
     {
         CheckRequest plain = _request with { Values = 1, Symmetry = false, Goal = null };
-        if (_result.Order < MessageOrder.Pair) plain = plain with { Addresses = 1, MostMessages = plain.Shape.MessageRoom };
+        if (_result.Order < MessageOrder.Pair && _protocol.Traits.SingleQueue is null)
+            plain = plain with { Addresses = 1, MostMessages = plain.Shape.MessageRoom };
         var replay = new Replay(_protocol, plain, symmetric: false);
         SearchOptions options = plain.Search with { SpareBytesPerState = FairCycles.BytesPerState };
         StateGraph graph = StateSearch.Run(replay.Start, () => new FairnessModel(new(_protocol, plain)), options);

@@ -7,6 +7,7 @@ internal sealed partial class AbstractMemory
 {
     private readonly byte[] _lines;
     private readonly Message[] _bodies;
+    private readonly NodeId[] _receivers;
 
     public static string ValueText(byte value) => value == Garbage ? "garbage" : $"{value}";
 
@@ -48,7 +49,7 @@ internal sealed partial class AbstractMemory
         for (int cache = 0; cache < Shape.Caches; cache++) StateOf(cache, address).CopyTo(_lines.AsSpan(cache * size));
         foreach (Parcel parcel in Messages)
         {
-            if (parcel.Address == address) _bodies[count++] = parcel.Body;
+            if (parcel.Address == address) (_bodies[count], _receivers[count++]) = (parcel.Body, new(parcel.Receiver));
         }
 
         foreach ((string name, RawInvariant holds) in Protocol.Invariants)
@@ -56,7 +57,8 @@ internal sealed partial class AbstractMemory
             _sharers = HomeOf(address).Sharers;
             try
             {
-                if (!holds(_lines, StateOf(Home, address), new Context(this).Sharers, _bodies.AsSpan(0, count)))
+                NodeSet sharers = new Context(this).Sharers;
+                if (!holds(_lines, StateOf(Home, address), sharers, _bodies.AsSpan(0, count), _receivers.AsSpan(0, count)))
                     Report(ViolationKind.Invariant, $"the protocol's invariant is false: {name}");
             }
             catch (Exception problem) when (problem is not OutOfMemoryException)

@@ -158,6 +158,7 @@ internal sealed partial class AbstractMemory
     {
         if (_trigger >= Trigger.Read) Breach("keeps a message, which only the rule for a message may, on");
         Parcel parcel = Compose(_node, message, withData: false).At(Place.Stalled);
+        if (_channels.IsInSingleQueue(parcel)) Breach("keeps a message of the network with a single queue, on");
         Note(new(EffectKind.Keep, parcel));
         Post(parcel);
     }

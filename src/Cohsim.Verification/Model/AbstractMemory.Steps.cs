@@ -6,10 +6,6 @@ namespace Cohsim.Verification.Model;
 // The steps: those that the client begins, and the memory's own.
 internal sealed partial class AbstractMemory
 {
-    // Without pair order, a message that would queue behind a stalled one may as well stay in the network, where it holds up
-    // nothing else. That has the same deadlocks in fewer states.
-    private bool QueuesBehindStalls => Order >= MessageOrder.Pair;
-
     /// <summary>Whether an access would be performed at once, without a rule.</summary>
     public bool WouldHit(int cache, int address, bool write) =>
         !LineOf(cache, address).Has(LineStatus.Leaving)
@@ -56,7 +52,7 @@ internal sealed partial class AbstractMemory
             {
                 if (IsBusFree(parcel.Address)) actions[count++] = new(ActionKind.Grant, parcel.Receiver, parcel.Address, index);
             }
-            else if (QueuesBehindStalls || !IsBehindStall(parcel))
+            else if (_channels.QueuesBehindStalls(parcel) || !IsBehindStall(parcel))
             {
                 actions[count++] = new(ActionKind.Deliver, parcel.Receiver, parcel.Address, index);
             }
@@ -115,7 +111,7 @@ internal sealed partial class AbstractMemory
         if (parcel.Place != Place.Network) return false;
         for (int index = _messageCount - 1; _messages[index].Place != Place.Network; index--)
         {
-            if (_channels.Of(_messages[index]) == Channels.StallQueueOf(parcel)) return true;
+            if (_channels.Of(_messages[index]) == _channels.StallQueueOf(parcel)) return true;
         }
 
         return false;
@@ -124,7 +120,7 @@ internal sealed partial class AbstractMemory
     private bool Deliver(int index)
     {
         Parcel parcel = _messages[index];
-        bool behind = QueuesBehindStalls && IsBehindStall(parcel);
+        bool queues = _channels.QueuesBehindStalls(parcel), behind = queues && IsBehindStall(parcel);
         Remove(index);
         if (!behind && Run(parcel.Receiver, parcel.Address, (Trigger)parcel.Kind, parcel))
         {
@@ -134,7 +130,7 @@ internal sealed partial class AbstractMemory
 
         if (parcel.Place == Place.Timer) Breach("stalls its own timer's");
         if (Fault is not null) return true;
-        if (parcel.Place == Place.Network && (Shape.StallsBlock || QueuesBehindStalls))
+        if (parcel.Place == Place.Network && (Shape.StallsBlock || queues) && !_channels.StallsInPlace(parcel))
         {
             Post(parcel.At(Place.Stalled));
             return true;

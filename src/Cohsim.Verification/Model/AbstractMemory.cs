@@ -32,13 +32,14 @@ internal sealed partial class AbstractMemory
         (Protocol, Shape, _client) = (protocol, shape, client);
         Order = shape.Order ?? protocol.Traits.Order;
         _layout = new(shape, protocol.Cache.Fields.Size, protocol.Traits.CacheSets, protocol.Home.Fields.Size);
-        _channels = new(Order, shape.Homes);
+        _channels = new(Order, shape.Homes, protocol.Traits);
         _records = new byte[shape.Addresses * _layout.AddressBytes];
         _messages = new Parcel[shape.MessageRoom];
         _before = new byte[Math.Max(protocol.Cache.Fields.Size, protocol.Home.Fields.Size)];
         _sets = new ulong[protocol.Traits.CacheSets];
         _lines = new byte[shape.Caches * protocol.Cache.Fields.Size];
         _bodies = new Message[_messages.Length];
+        _receivers = new NodeId[_messages.Length];
         for (int address = 0; address < shape.Addresses; address++) Initialize(address, 0);
     }
 

@@ -21,7 +21,8 @@ internal abstract class RuleRunner(Type state)
 
 /// <summary>One of the protocol's own invariants, over the bytes of the caches' states, back to back, and of the entry.</summary>
 internal delegate bool RawInvariant(
-    ReadOnlySpan<byte> lines, ReadOnlySpan<byte> entry, NodeSet sharers, ReadOnlySpan<Message> messages);
+    ReadOnlySpan<byte> lines, ReadOnlySpan<byte> entry, NodeSet sharers, ReadOnlySpan<Message> messages,
+    ReadOnlySpan<NodeId> receivers);
 
 /// <summary>A protocol's rules for one variant. It never changes, so any number of memories and threads may share it.</summary>
 internal sealed class BoundProtocol : IProtocolHost
@@ -82,8 +83,8 @@ internal sealed class BoundProtocol : IProtocolHost
     void IProtocolHost.Invariant<TLine, TEntry>(string name, Func<LineView<TLine, TEntry>, bool> holds)
     {
         _invariantTypes.Add((typeof(TLine), typeof(TEntry)));
-        _invariants.Add((name, (lines, entry, sharers, messages) =>
-            holds(new(MemoryMarshal.Cast<byte, TLine>(lines), MemoryMarshal.Read<TEntry>(entry), sharers, messages))));
+        _invariants.Add((name, (lines, entry, sharers, messages, receivers) => holds(
+            new(MemoryMarshal.Cast<byte, TLine>(lines), MemoryMarshal.Read<TEntry>(entry), sharers, messages, receivers))));
     }
 
     // Rules work on a copy, as the state's bytes are not aligned.

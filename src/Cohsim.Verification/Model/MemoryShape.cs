@@ -10,7 +10,7 @@ internal sealed record MemoryShape(int Caches, int Addresses)
     /// <summary>An address has its home at its number modulo this. It matters only to pair and total order.</summary>
     public int Homes { get; init; } = 1;
 
-    /// <summary>Null for the order that the protocol declares.</summary>
+    /// <summary>That of the virtual networks which the protocol names, or else of all; null for what it declares.</summary>
     public MessageOrder? Order { get; init; }
 
     /// <summary>Lines that a cache holds at once, not counting those on their way out.</summary>

@@ -40,6 +40,8 @@ internal readonly record struct Parcel(ulong Bits)
 
     public int Address => Nibble(AddressAt);
 
+    public int Network => (int)(Bits >> NetworkAt) & 7;
+
     public Place Place => (Place)(Bits >> PlaceAt);
 
     public bool HasData => (Bits >> HasDataAt & 1) != 0;

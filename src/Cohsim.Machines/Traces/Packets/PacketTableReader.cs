@@ -19,7 +19,7 @@ internal sealed class PacketTableReader : IPacketTrace
     private readonly TraceText _text;
     private readonly PacketColumns _columns;
     private readonly Queue<(TracedPacket Packet, long Line)> _ahead = new();
-    private int _classes = 1, _largest = 1;
+    private int _classes = 1, _largest = 1, _ordered = -1;
     private MessageOrder _order;
     private long _rows, _line;
     private bool _isDeclared, _isClosed;
@@ -56,9 +56,11 @@ internal sealed class PacketTableReader : IPacketTrace
 
     /// <summary>The first line of a table of the packets that such a network carries.</summary>
     public static string OpeningFor(NetworkPlan plan) =>
-        $"{Opening} nodes={plan.Nodes} classes={plan.Classes} largest={plan.MostBytes} order={Spelling.Fold($"{plan.Order}")}";
+        $"{Opening} nodes={plan.Nodes} classes={plan.Classes} largest={plan.MostBytes} order={Spelling.Fold($"{plan.Order}")}"
+        + (plan.OrderedClasses == -1 ? "" : $" ordered={plan.OrderedClasses}");
 
-    public NetworkPlan Require(NetworkPlan network) => network with { Classes = _classes, MostBytes = _largest, Order = _order };
+    public NetworkPlan Require(NetworkPlan network) =>
+        network with { Classes = _classes, MostBytes = _largest, Order = _order, OrderedClasses = _ordered };
 
     public bool TryRead(out TracedPacket packet)
     {
@@ -127,9 +129,10 @@ internal sealed class PacketTableReader : IPacketTrace
     {
         Setting<int> nodes = Setting.Count("nodes", 0, 1, MachineSettings.MostCores, ""),
             classes = Setting.Count("classes", 1, 1, PacketColumns.MostClasses, ""),
-            largest = Setting.Count("largest", 72, 1, PacketColumns.MostBytes, "");
-        Setting<string> order = Setting.Name("order", "none", ["none", "address", "pair"], "");
-        Settings given = new([nodes, classes, largest, order]);
+            largest = Setting.Count("largest", 72, 1, PacketColumns.MostBytes, ""),
+            ordered = Setting.Count("ordered", 1, 1, int.MaxValue, "");
+        Setting<string> order = Setting.Name("order", "none", ["none", "address", "pair", "total"], "");
+        Settings given = new([nodes, classes, largest, order, ordered]);
         foreach (string word in words.Split(' ', StringSplitOptions.RemoveEmptyEntries))
         {
             given = word.Split('=') is [var key, var value]
@@ -139,6 +142,7 @@ internal sealed class PacketTableReader : IPacketTrace
 
         (_isDeclared, _classes, _largest) = (true, given.Get(classes), given.Get(largest));
         Nodes = given.IsUnset(nodes) ? null : given.Get(nodes);
+        if (!given.IsUnset(ordered)) _ordered = given.Get(ordered);
         _order = Enum.Parse<MessageOrder>(given.Get(order), ignoreCase: true);
     }
 }
