@@ -1,4 +1,5 @@
 using Cohsim.Protocols.Blocking;
+using Cohsim.Protocols.Chains;
 using Cohsim.Protocols.Directories;
 using Cohsim.Protocols.Fifo;
 using Cohsim.Protocols.Linked.Lists;
@@ -26,6 +27,8 @@ internal static class ProtocolCatalogue
         UpdateProtocol.Update,
         UpdateProtocol.Competitive,
         UpdateProtocol.Clean,
+        ChainedProtocol.Ccc,
+        ChainedProtocol.OrderedProbes,
         SnoopingProtocol.Msi,
         SnoopingProtocol.Mesi,
         SnoopingProtocol.Moesi,

@@ -26,6 +26,7 @@ public sealed class ProtocolProofTests
         "origin.eager_replies=true",
         "update.phases=1",
         "update.threshold=1",
+        "probes.last_accessor=true",
         "snoop.upgrades=false",
         "snoop.silent_evictions=false",
         "snoop.silent_evictions=false snoop.upgrades=false",

@@ -66,6 +66,8 @@ public sealed class RandomAccessTests
         bool snoops = Catalogue.Protocols.Single(known => known.Name == protocol).Traits.Snoops;
         IEnumerable<string> picks = Choices.Concat(snoops ? BusChoices : DirectoryChoices)
             .Select(row => row[random.Next(row.Length)]);
+        if (Guests.NeedsTotalOrder(protocol))
+            picks = picks.Where(pick => !pick.StartsWith("ideal.", StringComparison.Ordinal)).Append("network.order=total");
         return $"{Guests.MachineFor(protocol)} {string.Join(' ', picks)} seed={random.Next()}";
     }
 

@@ -71,6 +71,7 @@ public class GuardTests
     public void Guards_change_no_statistic() => Assert.All(Catalogue.Protocols, protocol =>
     {
         string[] machine = ["cores=4", "l1d.size=1KB", .. protocol.Traits.Snoops ? ["network.topology=bus", "l2.size=0"] : (string[])[]];
+        if (protocol.Traits.Order == MessageOrder.Total) machine = [.. machine, "network.order=total"];
         var program = Workloads.Find("fft")! with { Arguments = ["-n", "256"] };
         Settings builtIn = MachineFile.Load(Presets.Default, [$"protocol={protocol.Name}", .. machine]).Settings;
         RunResult bare = Simulation.Run(builtIn, program);

@@ -21,9 +21,10 @@ public sealed class StressTests
     {
         foreach (Consistency model in Enum.GetValues<Consistency>())
         {
-            foreach (int cores in (int[])[2, 16])
+            // Among 16 cores a line is taken away long before a cache of the usual size would evict it.
+            foreach ((int cores, int ways) in ((int, int)[])[(2, 2), (16, 1)])
             {
-                StressResult result = Run($"{Guests.MachineFor(protocol)} cores={cores} consistency={model}");
+                StressResult result = Run($"{Guests.MachineFor(protocol)} cores={cores} l1d.ways={ways} consistency={model}");
                 Assert.True(result.Verdict == StressVerdict.Passed, $"{model}, {cores} cores: {result.Problem}");
                 Assert.Equal(10_000, result.Stats.Count("operations"));
                 Assert.InRange(result.Stats.Count("checkedValues"), 5000, long.MaxValue);

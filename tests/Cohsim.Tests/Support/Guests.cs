@@ -28,7 +28,12 @@ internal static class Guests
     /// <summary>Settings for a protocol and a machine that can run it. Others, such as l2.size, may follow.</summary>
     public static string MachineFor(string protocol) => Catalogue.Protocols.Single(known => known.Name == protocol).Traits.Snoops
         ? $"protocol={protocol} network.topology=bus network.clock=1GHz l2.size=0 l2.inclusive=false"
+        : NeedsTotalOrder(protocol) ? $"protocol={protocol} network.order=total"
         : $"protocol={protocol}";
+
+    /// <summary>Such a protocol runs on no flit network, and has no ideal accesses.</summary>
+    public static bool NeedsTotalOrder(string protocol) =>
+        Catalogue.Protocols.Single(known => known.Name == protocol).Traits.Order == MessageOrder.Total;
 
     /// <summary>Builds a C or C++ file, once for the whole test run. It needs the cross-compilers.</summary>
     /// <param name="source">A full path, or one under <c>tests/programs</c>.</param>

@@ -56,6 +56,7 @@ public sealed class ExplanationTests
             Enumerable.Range(0, 200).Select(_ => $"{random.Next(3)} {"rw"[random.Next(2)]} {64 * random.Next(6):x}\n"));
         string machine = $"{(protocol.StartsWith("snoop", StringComparison.Ordinal) ? "bus4" : "cores=3")} protocol={protocol} "
             + "l1d.size=256";
+        if (Support.Guests.NeedsTotalOrder(protocol)) machine += " network.order=total";
         StringBuilder table = new();
         ReplayResult explained = TraceReplay.Run(
             Machine(machine), Piped(trace) with { Serial = true }, new() { Explain = rows => table.Append(rows) });

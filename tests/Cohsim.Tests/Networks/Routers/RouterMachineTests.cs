@@ -10,7 +10,8 @@ namespace Cohsim.Tests.Networks.Routers;
 public sealed class RouterMachineTests
 {
     public static TheoryData<string> Protocols =>
-        [.. Catalogue.Protocols.Where(known => !known.Traits.Snoops).Select(known => known.Name)];
+        [.. Catalogue.Protocols.Where(known => !known.Traits.Snoops).Select(known => known.Name)
+            .Where(name => !Guests.NeedsTotalOrder(name))];
 
     private static GuestProgram Fft => Guests.Workload("fft -n 64 -p 4");
 
