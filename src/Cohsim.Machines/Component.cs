@@ -5,7 +5,7 @@ internal enum Part
 {
     Kernel,
 
-    /// <summary>A step of a network that moves flits.</summary>
+    /// <summary>A step of a network that moves flits, or a probe that passes a tile.</summary>
     Network,
     Memory,
     Home,

@@ -6,6 +6,7 @@ using Cohsim.Machines.Coherence;
 using Cohsim.Machines.Memory;
 using Cohsim.Machines.Probes;
 using Cohsim.Networks;
+using Cohsim.Networks.Slotted;
 using Cohsim.Protocols;
 
 namespace Cohsim.Machines;
@@ -29,6 +30,15 @@ internal sealed class MemorySystem : IProtocolHost
                 MachineSettings.ProtocolSetting, NetworkSettings.Shape);
         }
 
+        bool probes = machine.Protocol.Traits.Probes != ProbeSenders.None;
+        if (probes && machine.Values.Get(NetworkSettings.Shape) != SlotSettings.Topology)
+        {
+            throw machine.Values.Refuse(
+                "the protocol sends probes round a slotted ring; start from that machine with -m slotted-ring, "
+                + "or take a protocol such as dir-mesi",
+                MachineSettings.ProtocolSetting, NetworkSettings.Shape);
+        }
+
         Machine = machine;
         Clock = machine.Clock;
         Events = new(Clock.Period);
@@ -40,6 +50,7 @@ internal sealed class MemorySystem : IProtocolHost
         Relays = Relays.From(this);
         Services = new(machine);
         Bus = snoops ? new(this, Fabric.Bus!) : null;
+        Probes = probes ? new(this, (SlottedRing)Fabric.Steps!.Network) : null;
         Checker = check ? new(this) : null;
         Sharing = machine.Values.Get(SharingProbe.Enabled) ? new(this) : null;
         _history = new(machine.Cores);
@@ -90,6 +101,9 @@ internal sealed class MemorySystem : IProtocolHost
 
     /// <summary>Null unless the protocol snoops.</summary>
     public SnoopingBus? Bus { get; }
+
+    /// <summary>Null unless the protocol sends probes round a ring.</summary>
+    public RingProbes? Probes { get; }
 
     public FrameStore Frames { get; } = new();
 
@@ -143,7 +157,7 @@ internal sealed class MemorySystem : IProtocolHost
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Deliver(Component receiver, int message)
     {
-        if (receiver.Part == Part.Network) Fabric.Steps!.Tick();
+        if (receiver.Part == Part.Network) MoveNetwork(receiver.Tile, message);
         else if (Bus is null) Hand(receiver, message);
         else Bus.Deliver(receiver, message);
     }
@@ -177,6 +191,7 @@ internal sealed class MemorySystem : IProtocolHost
         InterventionWaits.Report(stats, now, Clock);
         Relays?.Report(stats.Group("ideal"));
         Services.Report(stats);
+        Fabric.Laps?.Report(stats.Group("laps"));
         Fabric.Report(stats.Group("network"), now);
         Bus?.Report(stats.Group("network").Group("bus"), now);
         Fabric.Ideal?.Report(stats.Group("ideal"));
@@ -217,6 +232,12 @@ internal sealed class MemorySystem : IProtocolHost
             count = body.Count == 0 ? "" : $" count {body.Count}",
             tag = body.Tag == 0 ? "" : $" tag {body.Tag}";
         return $"{envelope.From} -> {envelope.To} {Fabric.NameOf(body.Kind)}{requester}{peer}{count}{tag}";
+    }
+
+    private void MoveNetwork(int tile, int probe)
+    {
+        if (probe == MessagePool.None) Fabric.Steps!.Tick();
+        else Probes!.Visit(probe, tile);
     }
 
     void IProtocolHost.Caches<TRules, TLine>(TRules rules)

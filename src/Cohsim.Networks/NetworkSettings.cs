@@ -5,6 +5,7 @@ using Cohsim.Networks.Hierarchies;
 using Cohsim.Networks.Packets;
 using Cohsim.Networks.Routers;
 using Cohsim.Networks.Sci;
+using Cohsim.Networks.Slotted;
 using Cohsim.Networks.Stepping;
 using Cohsim.Networks.Topologies;
 using Cohsim.Networks.Traffic;
@@ -34,6 +35,7 @@ internal static class NetworkSettings
         ("ring-hierarchy", RingSettings.Build),
         ("aap-ring", AapSettings.Build),
         ("sci-ring", SciSettings.Build),
+        (SlotSettings.Topology, SlotSettings.Build),
     ];
 
     public static readonly Setting<string> Model = Setting.Name(
@@ -91,7 +93,7 @@ internal static class NetworkSettings
     [
         Model, Shape, Router, Columns, Dimensions, Frequency, LinkWidth, RouterLatency, LinkLatency, Latency, NodeBus, SinglePort,
         Order, Multicast, Jitter, SpareTime.StaleAfter, .. BusSettings.All, .. RouterSettings.All, .. RingSettings.All,
-        .. AapSettings.All, .. SciSettings.All, .. NetworkInterface.Settings, .. TrafficSettings.All,
+        .. AapSettings.All, .. SciSettings.All, .. SlotSettings.All, .. NetworkInterface.Settings, .. TrafficSettings.All,
     ];
 
     /// <exception cref="InputException">The settings do not go together, or cannot give the order needed.</exception>

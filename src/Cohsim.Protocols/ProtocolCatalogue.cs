@@ -5,6 +5,7 @@ using Cohsim.Protocols.Fifo;
 using Cohsim.Protocols.Linked.Lists;
 using Cohsim.Protocols.Linked.Trees;
 using Cohsim.Protocols.Origin;
+using Cohsim.Protocols.Rings;
 using Cohsim.Protocols.Snooping;
 using Cohsim.Protocols.Updates;
 
@@ -34,5 +35,7 @@ internal static class ProtocolCatalogue
         SnoopingProtocol.Moesi,
         SnoopingProtocol.Berkeley,
         SnoopingProtocol.Dragon,
+        new RingSnoopProtocol(),
+        new RingDirectoryProtocol(),
     ];
 }

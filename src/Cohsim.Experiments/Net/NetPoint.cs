@@ -20,7 +20,7 @@ internal sealed class NetPoint
         Clock clock = Clock.FromHertz(settings.Get(MachineSettings.Frequency));
 
         // Other networks take a packet's size as it comes, so for them an open loop or a trace leaves the header unread.
-        bool hasHeaderWires = settings.Peek(NetworkSettings.Shape) is "aap-ring";
+        bool hasHeaderWires = settings.Peek(NetworkSettings.Shape) is "aap-ring" or "slotted-ring";
         _plan = new(settings, settings.Get(MachineSettings.CoresSetting), clock, settings.Get(MachineSettings.SeedSetting))
         {
             MaxCycles = settings.Get(RunSettings.MaxCyclesSetting),

@@ -223,6 +223,7 @@ internal abstract partial class CacheController
         access.ReadyCycle = access.IsIdeal ? IdealReadyCycle(access)
             : System.Clock.CycleFrom(Events.Now) + (access.Miss == Miss.None ? 0 : _fillCycles);
         if (access.Miss != Miss.None && !access.IsIdeal) NoteMissTime(access.ReadyCycle - access.StartCycle);
+        if (Laps is not null && access.Miss != Miss.None && !access.IsIdeal) Laps.Completed(access.Miss, Incoming);
         frame.Dirty |= access.Writes;
         _completedBytes = access.Size;
         Perform(access);
@@ -249,6 +250,7 @@ internal abstract partial class CacheController
         if (access.Operation == MemoryOperation.LoadReserved)
         {
             bool hold = access.Miss != Miss.None || !(frame.Stalled.Any || System.Bus?.IsWanted(access.Line) == true);
+            hold &= _reservation.MayHoldAgain(access.Line, missed: access.Miss != Miss.None);
             _reservation.Take(access.Line, access.Address, Events.Now, hold);
         }
         else if (access.Writes)

@@ -49,6 +49,10 @@ internal abstract partial class CacheController
 
         public void CancelTimer() => cache.CancelTimer(ref cache.FrameOf(cache.Row));
 
+        public bool HoldsOff() => cache._reservation.TurnsAway(cache.Lines.LineOf(cache.Row), cache.Events.Now);
+
+        public void Circulate(Message probe) => cache.Circulate(probe);
+
         public void RequestBus(Message grant) => cache.RequestBus(grant);
 
         public void Broadcast(Message request, Message response) => cache.Broadcast(request, response, withData: false);

@@ -4,7 +4,7 @@ using Cohsim.Protocols;
 
 namespace Cohsim.Machines.Coherence;
 
-// The cache's side of a snooping bus.
+// The cache's side of a snooping bus, and of a ring's probes.
 internal abstract partial class CacheController
 {
     private SnoopingBus Bus
@@ -38,7 +38,7 @@ internal abstract partial class CacheController
     private void RunAtOnce(int row, int message)
     {
         System.Record(in Pool[message]);
-        if (!RunRule(row, message)) Fail("stalls, which a bus does not allow, on");
+        if (!RunRule(row, message)) Fail($"stalls, which {(System.Bus is null ? "a ring" : "a bus")} does not allow, on");
     }
 
     private bool HasBlockedAccess()
@@ -68,21 +68,27 @@ internal abstract partial class CacheController
         }
 
         Component home = new(Part.Home, System.Addresses.HomeOf(line));
-        bus.Request(Pool.Add(line, grant with { Sender = NodeId.Home }, home, Self), Events.Now + _delay);
+        bus.Request(Pool.Add(line, grant with { Sender = NodeId.Home }, home, Self, IsIdeal), Events.Now + _delay);
     }
 
     private void Broadcast(Message request, Message response, bool withData)
     {
         if (!Bus.MayBroadcast) Fail("broadcasts without having the bus, on");
-        int message = Pool.Add(Lines.LineOf(Row), request with { Sender = Id }, Self, Self);
+        int message = Pool.Add(Lines.LineOf(Row), request with { Sender = Id }, Self, Self, IsIdeal);
         if (withData) Pool.Attach(message, Lines.Data(Row));
         Bus.Broadcast(message, response, UpdatedBytes);
     }
 
     private void Signal(short lines)
     {
-        if (!Bus.IsSnooping) Fail("signals while there is no request to snoop, on");
-        Bus.Signal(lines);
+        if (System.Bus is { IsSnooping: true } bus) bus.Signal(lines);
+        else SignalOnProbe(lines);
+    }
+
+    private void Circulate(Message probe)
+    {
+        RequireDeclared(probe);
+        Circulate(probe, Events.Now + _delay);
     }
 
     private void Flush(NodeId receiver, Message body)

@@ -24,7 +24,7 @@ internal abstract partial class CacheController : Controller
     private readonly int _rememberedBytes;
     private readonly int _lineShift;
     private readonly int _delayCycles, _fillCycles;
-    private readonly long _delay;
+    private readonly long _delay, _supplyDelay;
     private int _freeWritebackBuffers;
     private bool _evicting;
 
@@ -38,6 +38,7 @@ internal abstract partial class CacheController : Controller
         _delayCycles = system.Controllers.CacheCycles;
         _fillCycles = system.Controllers.FillCycles;
         _delay = system.Clock.TimeOf(_delayCycles);
+        _supplyDelay = Math.Max(_delay, system.Controllers.SupplyLatency);
         _freeMissBuffers = system.Controllers.CacheMissBuffers;
         _freeWritebackBuffers = system.Controllers.WritebackBuffers;
         _reservation = new(Fabric, system.Bus, Self, system.Controllers.ReservationHold);
@@ -217,16 +218,18 @@ internal abstract partial class CacheController : Controller
     {
         RequireDeclared(body);
         int message = Compose(receiver, body);
+        long delay = _delay;
         if (withData)
         {
+            if (Incoming != MessagePool.None && !Pool[Incoming].HasData) delay = _supplyDelay;
             Attach(message);
             Pool[message].AlsoHome = alsoHome;
             if (_evicting) Counters.Writebacks++;
-            if (!receiver.IsHome) System.Bus?.CountCacheToCache();
+            if (!receiver.IsHome && !IsIdeal) System.Bus?.CountCacheToCache();
             if (_relays?.TryPassOn(message, Incoming, in FrameOf(Row)) == true) return;
         }
 
-        Fabric.Send(message, Events.Now + _delay);
+        Fabric.Send(message, Events.Now + delay);
     }
 
     private void Multicast(NodeSet receivers, Message body)
@@ -276,7 +279,7 @@ internal abstract partial class CacheController : Controller
             {
                 frame.Written = false;
                 _reservation.Lose(Lines.LineOf(Row));
-                System.Bus?.CountUpdatedCopy();
+                if (!IsIdeal) System.Bus?.CountUpdatedCopy();
             }
         }
 

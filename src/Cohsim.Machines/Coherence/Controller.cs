@@ -2,6 +2,7 @@ using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using Cohsim.Engine;
 using Cohsim.Machines.Caches;
+using Cohsim.Machines.Probes;
 using Cohsim.Protocols;
 
 namespace Cohsim.Machines.Coherence;
@@ -37,6 +38,8 @@ internal abstract partial class Controller(MemorySystem system, Component self, 
     protected MessagePool Pool { get; } = system.Fabric.Pool;
 
     protected EventQueue Events { get; } = system.Events;
+
+    protected LapCounter? Laps { get; } = system.Fabric.Laps;
 
     /// <summary>The row that a rule is running on.</summary>
     protected int Row { get; private set; }
@@ -81,7 +84,9 @@ internal abstract partial class Controller(MemorySystem system, Component self, 
         if (Incoming == MessagePool.None) Fail("keeps a message, which only the rule for a message may, on");
         if (!Id.IsHome && Fabric.ClassOf(body.Kind) == System.Machine.Protocol.Traits.SingleQueue)
             Fail("keeps a message of the network with a single queue, on");
-        Enqueue(ref QueueOf(Row), Pool.Add(Lines.LineOf(Row), body with { Sender = Id }, Self, Self, IsIdeal));
+        int message = Pool.Add(Lines.LineOf(Row), body with { Sender = Id }, Self, Self, IsIdeal);
+        Laps?.Follows(message, Incoming);
+        Enqueue(ref QueueOf(Row), message);
     }
 
     /// <summary>Handles waiting messages until the oldest of each virtual network is put off again.</summary>
@@ -170,6 +175,7 @@ internal abstract partial class Controller(MemorySystem system, Component self, 
     {
         int message = Pool.Add(line, body with { Sender = Id }, Self, to, IsIdeal);
         if (Predictor is not null) EncloseNote(message);
+        Laps?.Follows(message, Incoming);
         return message;
     }
 

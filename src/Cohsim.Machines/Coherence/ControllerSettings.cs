@@ -13,6 +13,10 @@ internal sealed class ControllerSettings
     private static readonly Setting<Duration> FillLatency = Setting.Duration(
         "cache.fill_latency", "0", 0, 10_000, "Time from the answer to a miss or upgrade until the core goes on.");
 
+    private static readonly Setting<Duration> SupplySetting = Setting.Duration(
+        "cache.supply_latency", "0", 0, 10_000,
+        "If longer than cache.latency, the time from a request for a cache's copy until that leaves.");
+
     private static readonly Setting<int> WritebackBuffersSetting = Setting.Count(
         "cache.writeback_buffers", 8, 1, 1024,
         "Evictions that a core's caches may have under way. A miss that must evict waits for one.");
@@ -40,6 +44,10 @@ internal sealed class ControllerSettings
         "home.in_memory", false,
         "Whether each home is a memory module itself, which reads or writes a line within home.latency.");
 
+    private static readonly Setting<Duration> HomeReadSetting = Setting.Duration(
+        "home.read_latency", "0", 0, 10_000,
+        "If longer than home.latency, the time that a home which is memory takes to send a line.");
+
     private static readonly Setting<int> MissBuffersSetting = Setting.Count(
         "home.miss_buffers", 16, 1, 4096, "Reads of memory that a home may have under way.");
 
@@ -53,6 +61,7 @@ internal sealed class ControllerSettings
     {
         CacheCycles = machine.Cycles(CacheLatency) + (hierarchy.PrivateL2 is null ? 0 : hierarchy.L2Cycles);
         FillCycles = machine.Cycles(FillLatency);
+        SupplyLatency = machine.Time(SupplySetting);
         CacheMissBuffers = machine.Model.BuffersStores ? machine.Values.Get(CacheMissBuffersSetting) : 1;
         WritebackBuffers = machine.Values.Get(WritebackBuffersSetting);
 
@@ -69,9 +78,10 @@ internal sealed class ControllerSettings
                 "a home that is memory has no shared L2 in front of it; set l2.size=0 or l2.shared=false", InMemorySetting);
         }
 
+        HomeReadTime = HomeIsMemory ? Math.Max(0, machine.Time(HomeReadSetting) - HomeLatency) : 0;
         MissBuffers = HomeIsMemory ? 0 : machine.Values.Get(MissBuffersSetting);
         int entries = machine.Values.Get(Entries);
-        if (entries > 0 && machine.Protocol.Traits.Snoops)
+        if (entries > 0 && machine.Protocol.Traits.BroadcastsRequests)
         {
             throw machine.Values.Refuse(
                 "snooping keeps no directory; leave directory.entries at 0, or take a protocol such as dir-mesi",
@@ -85,12 +95,17 @@ internal sealed class ControllerSettings
     [
         CacheLatency, FillLatency, CacheMissBuffersSetting, WritebackBuffersSetting, ReservationHoldSetting,
         HomeLatencySetting, HomeOccupancySetting, InvalidationSetting, InMemorySetting, MissBuffersSetting,
-        Entries, DirectoryShape.Ways, DirectoryShape.Policy,
+        SupplySetting, HomeReadSetting, Entries, DirectoryShape.Ways, DirectoryShape.Policy,
     ];
 
     public int CacheCycles { get; }
 
     public int FillCycles { get; }
+
+    public long SupplyLatency { get; }
+
+    /// <summary>What a line adds to the latency of a home that is memory.</summary>
+    public long HomeReadTime { get; }
 
     public int CacheMissBuffers { get; }
 

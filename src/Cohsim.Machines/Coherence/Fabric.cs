@@ -5,6 +5,7 @@ using Cohsim.Machines.Memory;
 using Cohsim.Machines.Probes;
 using Cohsim.Networks;
 using Cohsim.Networks.Buses;
+using Cohsim.Networks.Slotted;
 using Cohsim.Networks.Stepping;
 using Cohsim.Protocols;
 
@@ -70,6 +71,7 @@ internal sealed class Fabric : IPacketSink
         Bus = _network as BusNetwork;
         Steps = _network is SteppedNetwork stepped ? new(stepped, events) : null;
         Pool = new(machine.LineBytes, machine.Cores);
+        Laps = _network is SlottedRing ? new(Pool, machine.Cores) : null;
         Interventions = new ArrivalTimes[machine.Cores];
         for (int tile = 0; tile < machine.Cores; tile++)
             Interventions[tile] = traits.Snoops && tile > 0 ? Interventions[0] : new();
@@ -91,6 +93,9 @@ internal sealed class Fabric : IPacketSink
 
     /// <summary>Null unless the network moves flits.</summary>
     public NetworkSteps? Steps { get; }
+
+    /// <summary>Null unless the network is a slotted ring.</summary>
+    public LapCounter? Laps { get; }
 
     /// <summary>Null unless some accesses are ideal.</summary>
     public IdealLane? Ideal { get; }
@@ -122,7 +127,9 @@ internal sealed class Fabric : IPacketSink
         byte kind = envelope.Body.Kind;
         if (envelope.IsIdeal && !Ideal!.MustFollow(in envelope, ClassOf(kind)))
         {
-            Schedule(message, Ideal.ArrivalOf(in envelope, ClassOf(kind), Intervenes(in envelope)), foreseen: false);
+            long arrival = Ideal.ArrivalOf(in envelope, ClassOf(kind), Intervenes(in envelope));
+            if (envelope.AlsoHome) CopyToHome(message, arrival);
+            Schedule(message, arrival, foreseen: false);
         }
         else if (Bus is not null && kind >= (byte)OwnKind.MemoryRead)
         {
@@ -154,6 +161,14 @@ internal sealed class Fabric : IPacketSink
         _traffic[kind].Messages++;
         _traffic[kind].Bytes += _headerBytes + dataBytes;
         return _headerBytes + dataBytes;
+    }
+
+    /// <summary>Counts a probe, once. A recording has it as a packet to the last node of its lap.</summary>
+    public Packet PacketOfProbe(int probe, long departure)
+    {
+        Packet packet = PacketOf(probe, in Pool[probe], receivers: 1);
+        Recorder?.Record(packet, (packet.Source + Plan.Nodes - 1) % Plan.Nodes, _events.Now, departure);
+        return packet;
     }
 
     /// <summary>Sends copies of a message to a set of caches.</summary>
@@ -285,6 +300,7 @@ internal sealed class Fabric : IPacketSink
         int copy = Pool.Add(original.Line, original.Body, original.From, new(Part.Cache, tile));
         if (original.HasData) Pool.CopyData(multicast, copy);
         if (original.HasNote) Pool.CopyNote(multicast, copy);
+        Laps?.Copy(multicast, copy);
         if (--Pool[multicast].Copies == 0) Pool.Free(multicast);
         return copy;
     }
@@ -293,7 +309,7 @@ internal sealed class Fabric : IPacketSink
     {
         Envelope original = Pool[flush];
         Component home = new(Part.Home, _addresses.HomeOf(original.Line));
-        int copy = Pool.Add(original.Line, original.Body, original.From, home);
+        int copy = Pool.Add(original.Line, original.Body, original.From, home, original.IsIdeal);
         Pool.CopyData(flush, copy);
         _events.Schedule(time, home.Number, original.From.Number, copy);
     }

@@ -64,14 +64,7 @@ internal abstract class HomeController : Controller
 
     public void Receive(int message)
     {
-        long line = Pool[message].Line;
-        int row = Lines.Find(line);
-        if (row == LineTable.None)
-        {
-            row = Lines.Add(line);
-            RecordOf(row).L2 = RecordOf(row).Directory = TagArray.NoSlot;
-        }
-
+        int row = RowFor(Pool[message].Line);
         if (Pool[message].Body.Kind >= (byte)OwnKind.MemoryRead)
         {
             IsIdeal = Pool[message].IsIdeal;
@@ -86,12 +79,20 @@ internal abstract class HomeController : Controller
             if (!ideal) _stalls += StalledMessages - before;
         }
 
-        Settle(row);
-        while (_toLookAt.TryDequeue(out row))
-        {
-            RecordOf(row).Listed = false;
-            Settle(row);
-        }
+        SettleFrom(row);
+    }
+
+    /// <summary>Shows the home a probe that passes, or its own that has come back. It does not wait for memory.</summary>
+    public void Observe(int probe)
+    {
+        int row = RowFor(Pool[probe].Line);
+        Pool[probe].To = Self;
+        System.Record(in Pool[probe]);
+        BeginRule(row, probe, Pool[probe].IsIdeal);
+        RunMessageRule(row, Pool[probe].Body);
+        if (Stalled) Fail("stalls, which a ring does not allow, on");
+        Occupy();
+        SettleFrom(row);
     }
 
     /// <summary>Shows the home a request on the bus, which cannot wait.</summary>
@@ -149,6 +150,27 @@ internal abstract class HomeController : Controller
         LineTable.Align(StateOffset + entryBytes) + (NodeSet.WordsFor(system.Machine.Cores) * sizeof(ulong)),
         system.Machine.LineBytes,
         system.Addresses.StrideBits);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int RowFor(long line)
+    {
+        int row = Lines.Find(line);
+        if (row != LineTable.None) return row;
+        row = Lines.Add(line);
+        RecordOf(row).L2 = RecordOf(row).Directory = TagArray.NoSlot;
+        return row;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void SettleFrom(int row)
+    {
+        Settle(row);
+        while (_toLookAt.TryDequeue(out row))
+        {
+            RecordOf(row).Listed = false;
+            Settle(row);
+        }
+    }
 
     private void Occupy()
     {
@@ -314,6 +336,10 @@ internal abstract class HomeController : Controller
         public void Multicast(NodeSet receivers, Message message) => home.Multicast(receivers, message, withData: false);
 
         public void MulticastData(NodeSet receivers, Message message) => home.Multicast(receivers, message, withData: true);
+
+        public void Circulate(Message probe) => home.Circulate(probe, home.Departure);
+
+        public void Signal(short lines) => home.SignalOnProbe(lines);
 
         public void TakeData() => home.TakeData();
 

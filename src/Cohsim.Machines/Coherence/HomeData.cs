@@ -15,7 +15,8 @@ internal sealed class HomeData(MemorySystem system, HomeController home)
     private readonly MessagePool _pool = system.Fabric.Pool;
     private readonly LineTable _lines = home.Lines;
     private readonly Component _memory = system.Addresses.MemoryOf(home.Self.Tile);
-    private readonly long _readTime = system.Hierarchy.SharedL2 is null ? 0 : system.Clock.TimeOf(system.Hierarchy.L2Cycles);
+    private readonly long _readTime =
+        system.Hierarchy.SharedL2 is null ? system.Controllers.HomeReadTime : system.Clock.TimeOf(system.Hierarchy.L2Cycles);
     private readonly bool _isMemory = system.Controllers.HomeIsMemory;
     private readonly bool _worksWhileReading = system.Machine.Protocol.Traits.HomeWorksWhileReading;
     private readonly Queue<int> _awaitingBuffer = new();

@@ -29,6 +29,9 @@ internal sealed class IdealLane(EventQueue events)
 
     public void CountMiss() => _misses++;
 
+    /// <summary>Counts a broadcast or a probe that took no time.</summary>
+    public void CountMessage() => _messages++;
+
     /// <summary>Whether an ideal message must take the network after all, to stay behind another.</summary>
     public bool MustFollow(in Envelope envelope, int network) => _untimed.ContainsKey(ChannelOf(in envelope, network));
 

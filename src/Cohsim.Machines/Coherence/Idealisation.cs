@@ -47,11 +47,7 @@ internal sealed class Idealisation
                 [.. chosen, MachineSettings.ProtocolSetting]);
         }
 
-        return machine.Protocol.Traits.Snoops
-            ? throw machine.Values.Refuse(
-                "a snooping bus has no ideal accesses; turn that off, or take a protocol such as dir-mesi",
-                [.. chosen, MachineSettings.ProtocolSetting])
-            : new(machine.Values);
+        return new(machine.Values);
     }
 
     public bool Covers(MemoryOperation operation, MemoryUse use, PageRights rights)

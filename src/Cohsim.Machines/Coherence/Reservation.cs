@@ -10,6 +10,7 @@ internal sealed class Reservation(Fabric fabric, SnoopingBus? bus, Component cac
     private const long NoLine = -1;
 
     private long _line = NoLine;
+    private long _turnedAway = NoLine;
     private ulong _address;
     private long _heldUntil;
     private bool _awaited;
@@ -52,6 +53,21 @@ internal sealed class Reservation(Fabric fabric, SnoopingBus? bus, Component cac
         if (line != _line || now >= _heldUntil) return false;
         if (!_awaited) fabric.Remind(cache, line, _heldUntil);
         return _awaited = true;
+    }
+
+    /// <summary>Whether a probe, which cannot wait, is to come again.</summary>
+    public bool TurnsAway(long line, long now)
+    {
+        if (line != _line || now >= _heldUntil) return false;
+        _turnedAway = line;
+        return true;
+    }
+
+    /// <summary>A line for which a probe was turned away is not held again until it has been fetched anew.</summary>
+    public bool MayHoldAgain(long line, bool missed)
+    {
+        if (missed && line == _turnedAway) _turnedAway = NoLine;
+        return line != _turnedAway;
     }
 
     /// <summary>Gives the reservation up, and lets any waiting intervention in at a time.</summary>

@@ -71,9 +71,17 @@ internal sealed class SnoopingBus : IGrantFilter
     // Every cache snoops, so all share one list of the interventions to come.
     private ArrivalTimes Announced => _fabric.Interventions[0];
 
-    /// <summary>Keeps a message for its cache until the bus is granted.</summary>
+    /// <summary>Keeps a message for its cache until the bus is granted. An ideal one needs no arbitration.</summary>
     public void Request(int grant, long ready)
     {
+        if (_pool[grant].IsIdeal)
+        {
+            long instant = _events.Now + _fabric.Ideal!.InterventionTime;
+            Announced.Add(instant);
+            _events.Schedule(instant, Self.Number, StepSource, grant);
+            return;
+        }
+
         _arbiter.Request(new(_pool[grant].To.Tile, _pool[grant].Line, grant, ready));
         Wake(ready);
     }
@@ -86,7 +94,7 @@ internal sealed class SnoopingBus : IGrantFilter
         (_phase, _request, _response) = (Phase.Broadcast, request, response);
         bool update = _pool[request].HasData && _fabric.UpdatesWord(_pool[request].Body.Kind);
         _dataBytes = update ? updatedBytes : _pool[request].HasData ? _system.Machine.LineBytes : 0;
-        if (update) _updates++;
+        if (update && !_pool[request].IsIdeal) _updates++;
     }
 
     public void Signal(short lines) => _signals |= lines;
@@ -216,7 +224,11 @@ internal sealed class SnoopingBus : IGrantFilter
     {
         Announced.RemoveEarliest();
         CacheController requester = _system.Caches[_pool[grant].To.Tile];
-        if (_inFlight.Of(line) > 1)
+        if (_pool[grant].IsIdeal)
+        {
+            if (!TryOpenIdeal(grant, line)) return;
+        }
+        else if (_inFlight.Of(line) > 1)
         {
             // A message was sent without the bus since the grant, which therefore may not be given.
             Request(grant, _events.Now);
@@ -240,17 +252,35 @@ internal sealed class SnoopingBus : IGrantFilter
         requester.Settle(line);
     }
 
-    private void Snoop(CacheController requester, long line)
+    // Where others want the line or hold it, an ideal request takes its turn on the bus after all.
+    private bool TryOpenIdeal(int grant, long line)
     {
-        _transactions++;
-        _system.Watcher?.Broadcast(in _pool[_request]);
-        int bytes = _fabric.CountBroadcast(_pool[_request].Body.Kind, _dataBytes);
-        if (_dataBytes > 0)
+        ForgetEndedHolds(_events.Now);
+        if (IsWanted(line) || !((IGrantFilter)this).Allows(_pool[grant].To.Tile, line))
         {
-            _inFlight.Add(line, 1);
-            _events.Schedule(_wires.Occupy(bytes, _events.Now), Self.Number, StepSource, _pool.Add(line, default, Self, Self));
+            _pool[grant].IsIdeal = false;
+            Request(grant, _events.Now);
+            return false;
         }
 
+        _inFlight.Add(line, 1);
+        return true;
+    }
+
+    private void TakeWires(long line)
+    {
+        _transactions++;
+        int bytes = _fabric.CountBroadcast(_pool[_request].Body.Kind, _dataBytes);
+        if (_dataBytes == 0) return;
+        _inFlight.Add(line, 1);
+        _events.Schedule(_wires.Occupy(bytes, _events.Now), Self.Number, StepSource, _pool.Add(line, default, Self, Self));
+    }
+
+    private void Snoop(CacheController requester, long line)
+    {
+        _system.Watcher?.Broadcast(in _pool[_request]);
+        if (_pool[_request].IsIdeal) _fabric.Ideal!.CountMessage();
+        else TakeWires(line);
         _phase = Phase.Snooping;
         foreach (CacheController cache in _system.Caches)
         {

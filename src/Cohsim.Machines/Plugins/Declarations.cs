@@ -38,6 +38,8 @@ internal static class Declarations
             yield return $"wants order on virtual network {network}; it declares only 0 to {networks - 1}";
         if ((uint?)traits.SingleQueue >= networks)
             yield return $"has a single queue for virtual network {traits.SingleQueue}; it declares only 0 to {networks - 1}";
+        if (!Enum.IsDefined(traits.Probes)) yield return $"declares the probes {traits.Probes}; use a member of ProbeSenders";
+        if (traits is { Snoops: true, Probes: not ProbeSenders.None }) yield return "needs both a bus and a ring; declare one";
         if (traits.CacheSets is < 0 or > ProtocolTraits.MostCacheSets)
             yield return $"declares {traits.CacheSets} sets at a cache; it may have 0 to {ProtocolTraits.MostCacheSets}";
         if (traits.Backlog < 0) yield return $"declares a backlog of {traits.Backlog}; it may be 0 or more, or null";
@@ -54,6 +56,10 @@ internal static class Declarations
             if (!Enum.IsDefined(kind.Hint)) yield return $"gives {kind.Name} the route {kind.Hint}; use a member of HintRoute";
             if (kind is { IsBestEffort: true, Hint: HintRoute.None })
                 yield return $"lets the network drop {kind.Name}, which is no hint; give it a Hint route";
+            if (kind.ReturnsAs is byte back && traits.Messages.ElementAtOrDefault(back) is not { Role: MessageRole.Other })
+                yield return $"has {kind.Name} return as kind {back}; that must be a declared kind with the role Other";
+            if (kind is { ReturnsAs: not null } and ({ Hint: not HintRoute.None } or { TakesNote: true }))
+                yield return $"makes {kind.Name} a probe, which can be no hint and takes no note; declare only one of them";
         }
     }
 

@@ -47,6 +47,22 @@ internal struct GuardedCache<TCache>(TCache host, PluginProtocol protocol) : ICa
         Conduct.InHost = false;
     }
 
+    public void Circulate(Message probe)
+    {
+        Conduct.KindOf(probe);
+        Conduct.Act();
+        Host.Circulate(probe);
+        Conduct.InHost = false;
+    }
+
+    public bool HoldsOff()
+    {
+        Conduct.InHost = true;
+        bool answer = Host.HoldsOff();
+        Conduct.InHost = false;
+        return answer;
+    }
+
     public void TakeData()
     {
         Conduct.Act();

@@ -47,6 +47,21 @@ internal struct GuardedHome<THome>(THome host, PluginProtocol protocol) : IHomeC
         Conduct.InHost = false;
     }
 
+    public void Circulate(Message probe)
+    {
+        Conduct.KindOf(probe);
+        Conduct.Act();
+        Host.Circulate(probe);
+        Conduct.InHost = false;
+    }
+
+    public void Signal(short lines)
+    {
+        Conduct.Act();
+        Host.Signal(lines);
+        Conduct.InHost = false;
+    }
+
     public void TakeData()
     {
         Conduct.Act();

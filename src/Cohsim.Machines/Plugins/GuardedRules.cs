@@ -86,7 +86,7 @@ internal readonly struct GuardedHomeRules<TRules, TEntry>(TRules rules, PluginPr
             else rules.OnRecall(ref guard, ref entry);
             CheckState(entry, guard.Sharers);
             if (incoming is { } cause && rules.IsIdle(in before) && !rules.IsIdle(in entry)
-                && guard.Conduct.KindOf(cause).Role != MessageRole.Request)
+                && guard.Conduct.KindOf(cause) is { Role: not MessageRole.Request, ReturnsAs: null })
             {
                 throw new BreachException($"goes to {entry}; only a message with the role Request may end an idle state");
             }

@@ -134,6 +134,14 @@ internal abstract class SteppedNetwork : Network
     /// <summary>Lines that say what waits for what: the cycle of buffers, if there is one.</summary>
     protected abstract string DescribeStall();
 
+    /// <summary>Asks, between steps, for a cycle to be run, or else the first that is still to come. Gives that cycle.</summary>
+    protected long WakeAt(long cycle)
+    {
+        cycle = Math.Max(cycle, _cycle + 1);
+        _wanted = Math.Min(_wanted, cycle);
+        return cycle;
+    }
+
     /// <summary>Something has come nearer to its destination, or waits only for a sink or a timer.</summary>
     protected void Progress(long cycle) => _lastProgress = cycle;
 

@@ -28,6 +28,12 @@ public interface ICacheContext : IContext
 
     void CancelTimer();
 
+    /// <summary>
+    /// Whether a load-reserved keeps this writable line for a little longer. Other interventions wait for that, but a probe
+    /// cannot, so its rule should turn it away. The checker tries both answers.
+    /// </summary>
+    bool HoldsOff();
+
     // The rest is for protocols that snoop. A bus runs one transaction at a time for each line: from a grant until the
     // last message that it caused has arrived.
 
@@ -43,9 +49,6 @@ public interface ICacheContext : IContext
 
     /// <summary>As <see cref="Broadcast"/>, and the request carries this node's copy of the line.</summary>
     void BroadcastData(Message request, Message response);
-
-    /// <summary>While snooping a request: raises wired-or lines, whose meaning is the protocol's.</summary>
-    void Signal(short lines);
 
     /// <summary>Sends this node's copy to another cache in one transfer, which the home receives too.</summary>
     void Flush(NodeId receiver, Message message);

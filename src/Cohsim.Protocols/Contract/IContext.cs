@@ -18,6 +18,19 @@ public interface IContext
     /// <summary>Multicasts a message with this node's copy of the line.</summary>
     void MulticastData(NodeSet receivers, Message message);
 
+    /// <summary>
+    /// Sends a probe once round a ring. Each other cache that has the line gets it in ring order, and so does the home. The
+    /// sender then gets it back as <see cref="MessageKind.ReturnsAs"/>. None of them may stall. The probes of a line do not
+    /// overtake one another, but others may pass this node before this one has a slot.
+    /// </summary>
+    void Circulate(Message probe);
+
+    /// <summary>
+    /// While snooping a probe, or as a cache a request on a bus: raises wired-or lines, whose meaning is the protocol's. They
+    /// join the message's count.
+    /// </summary>
+    void Signal(short lines);
+
     /// <summary>An empty set, good until the rule returns or calls this again.</summary>
     NodeSet NewSet();
 

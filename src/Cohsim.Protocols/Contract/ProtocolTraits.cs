@@ -33,6 +33,9 @@ public sealed record ProtocolTraits(IReadOnlyList<string> VirtualNetworks, IRead
     /// <summary>Whether caches broadcast their requests, which needs a bus.</summary>
     public bool Snoops { get; init; }
 
+    /// <summary>Who calls <see cref="IContext.Circulate"/>, which needs a slotted ring.</summary>
+    public ProbeSenders Probes { get; init; }
+
     /// <summary>Whether caches, and not only homes, send messages with the role <see cref="MessageRole.Intervention"/>.</summary>
     /// <remarks>A broadcast does not count.</remarks>
     public bool CachesIntervene { get; init; }
@@ -63,6 +66,12 @@ public sealed record ProtocolTraits(IReadOnlyList<string> VirtualNetworks, IRead
 
     /// <summary>A bit for each of the <see cref="OrderedNetworks"/>.</summary>
     internal int OrderedBits => OrderedNetworks?.Aggregate(0, (bits, network) => bits | (1 << network)) ?? -1;
+
+    /// <summary>Whether requests reach a home in a way that cannot wait for room there.</summary>
+    internal bool BroadcastsRequests => Snoops || Probes == ProbeSenders.All;
+
+    internal bool MayCirculate(NodeId sender, byte kind) =>
+        Probes >= (sender.IsHome ? ProbeSenders.Homes : ProbeSenders.All) && Messages[kind].ReturnsAs is not null;
 }
 
 /// <param name="Name">As shown in logs and errors.</param>
@@ -88,6 +97,19 @@ public sealed record MessageKind(string Name, int VirtualNetwork, MessageRole Ro
 
     /// <summary>Whether the sender's <see cref="Predictor"/> may enclose a set of caches for the receiver's.</summary>
     public bool TakesNote { get; init; }
+
+    /// <summary>Makes it a probe, which comes back from its lap as this other kind, with the signals as its count.</summary>
+    public byte? ReturnsAs { get; init; }
+}
+
+/// <summary>Who sends probes round a ring.</summary>
+public enum ProbeSenders
+{
+    None,
+    Homes,
+
+    /// <summary>Caches too. Their probes may take a home's entry out of its idle state, so homes must never need room.</summary>
+    All,
 }
 
 /// <summary>Who sends a kind of hint, and who gets it. No hint goes to its requester.</summary>

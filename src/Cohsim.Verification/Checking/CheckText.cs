@@ -1,5 +1,6 @@
 using System.Text;
 using Cohsim.Engine;
+using Cohsim.Protocols;
 
 namespace Cohsim.Verification.Checking;
 
@@ -20,6 +21,7 @@ internal static class CheckText
                 : "")
             .Append(result.Protocol.Traits.Backlog is int backlog ? $", backlog {backlog}" : "")
             .Append(result.Protocol.HasAtomicStores ? "" : ", stores not atomic")
+            .Append(result.Protocol.Traits.Probes == ProbeSenders.None ? "" : ", ring")
             .Append(result.Protocol.Traits.Snoops ? ", split bus\n" : "\n");
         text.Append($"  searched  {result.States:N0} states, {result.Transitions:N0} transitions, depth {result.Depth}")
             .Append(result.StarvationStates is long more ? $"; {more:N0} states for starvation" : "")

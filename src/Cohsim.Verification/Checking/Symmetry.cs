@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
 using Cohsim.Engine;
+using Cohsim.Protocols;
 using Cohsim.Verification.Model;
 
 namespace Cohsim.Verification.Checking;
@@ -36,6 +37,7 @@ internal sealed class Symmetry
 
         // Addresses that share a home share its ordered channels.
         bool addresses = memory.Order < MessageOrder.Pair || request.Homes == 1 || request.Homes >= _addresses;
+        addresses &= request.Homes == 1 || memory.Protocol.Traits.Probes == ProbeSenders.None; // homes have places on a ring
         _cacheRenamings = Renaming.All(_caches, request.Symmetry && caches);
         _addressRenamings = Renaming.All(_addresses, request.Symmetry && addresses);
         _lineNodes = Array.ConvertAll(memory.Protocol.Cache.Fields.NodeOffsets, at => at + Layout.CacheHeader);

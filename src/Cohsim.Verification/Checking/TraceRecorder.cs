@@ -39,7 +39,7 @@ internal sealed class TraceRecorder(Stepper stepper) : IRuleObserver
         _events.Add(new(Steps, firing.Node, firing.Address, _protocol.NameOf(firing.Trigger))
         {
             Sender = isMessage ? firing.Incoming.Sender : null,
-            IsLocal = !isMessage || fromBus || firing.Incoming.Place != Place.Network,
+            IsLocal = !isMessage || fromBus || firing.Incoming.Place is not (Place.Network or Place.Ring),
             Before = fields.Describe(firing.Before),
             After = fields.Describe(firing.After),
             State = fields.NameOf(firing.After),
@@ -67,7 +67,7 @@ internal sealed class TraceRecorder(Stepper stepper) : IRuleObserver
         ((ActionKind kind, int node, int address, _), Trigger? access) = stepper.Move;
         bool queued = access is null && kind == ActionKind.Deliver;
         (string name, string action) = queued
-            ? (_protocol.NameOf((Trigger)stepper.Parcel.Kind), "wait behind a stalled message")
+            ? (_protocol.NameOf((Trigger)stepper.Parcel.Kind), WhyNoRule(stepper.Parcel.Place))
             : access is null ? ("resume", "needs no rule any more") : ("write", $"write {_memory.LastWritten(address)}, a hit");
         _events.Add(new(Steps, node, address, name)
         {
@@ -79,6 +79,8 @@ internal sealed class TraceRecorder(Stepper stepper) : IRuleObserver
             Actions = [action],
         });
     }
+
+    private static string WhyNoRule(Place message) => message == Place.Ring ? "pass" : "wait behind a stalled message";
 
     private IEnumerable<string> Ending()
     {
@@ -105,6 +107,7 @@ internal sealed class TraceRecorder(Stepper stepper) : IRuleObserver
                 {
                     Place.Network => $"under way: {Wording.Message(_protocol, parcel)} from {from} to {to}",
                     Place.Stalled => $"stalled at {to}: {Wording.Message(_protocol, parcel)} from {from}",
+                    Place.Ring => $"on the ring before {to}: {Wording.Message(_protocol, parcel)} from {from}",
                     Place.Timer => $"timer at {to}: {Wording.Message(_protocol, parcel)}",
                     _ => $"waiting for the bus: {to}",
                 };

@@ -35,6 +35,7 @@ internal static class Wording
         EffectKind.Flush => $"flush {message} to {receivers} and home",
         EffectKind.RequestBus => "ask for the bus",
         EffectKind.Broadcast => $"broadcast {message}",
+        EffectKind.Circulate => $"send {message} round the ring",
         EffectKind.Signal => $"signal {effect.Detail}",
         EffectKind.TakeData => "take the data",
         EffectKind.Keep => $"queue {message}",

@@ -53,6 +53,10 @@ internal sealed partial class AbstractMemory
 
         public void CancelTimer() => memory.CancelTimer();
 
+        public bool HoldsOff() => memory.HoldsOff();
+
+        public void Circulate(Message probe) => memory.Circulate(probe);
+
         public void RequestBus(Message grant) => memory.RequestBus(grant);
 
         public void Broadcast(Message request, Message response) => memory.Broadcast(request, response, withData: false);

@@ -87,7 +87,7 @@ internal sealed partial class AbstractMemory
         ref HomeHeader home = ref HomeOf(_address);
         bool tracked = (status & HomeStatus.Tracked) != 0;
         if (!tracked && _sharers != 0) Breach("is idle, yet has sharers, after");
-        if (tracked && home.Status == HomeStatus.Idle && _trigger < Trigger.Read
+        if (tracked && home.Status == HomeStatus.Idle && _trigger < Trigger.Read && !_snooping
             && Protocol.Kinds[(int)_trigger].Role != MessageRole.Request)
             Breach("stops being idle, which only a request may cause, on");
         (home.Status, home.Sharers) = (status, (ushort)_sharers);
@@ -146,10 +146,15 @@ internal sealed partial class AbstractMemory
         Dispatch(parcel);
     }
 
-    private void Dispatch(Parcel parcel)
+    private void RequireDeclared(Parcel parcel)
     {
         if (_node != Home && Protocol.Kinds[parcel.Kind].Role == MessageRole.Intervention && !Protocol.Traits.CachesIntervene)
             Breach("sends an intervention, which the protocol does not declare, on");
+    }
+
+    private void Dispatch(Parcel parcel)
+    {
+        RequireDeclared(parcel);
         if (IsHint(parcel)) LoseHint(parcel);
         else Post(parcel);
     }

@@ -69,7 +69,7 @@ internal sealed partial class AbstractMemory
                     actions[count++] = new(ActionKind.Evict, cache, address);
             }
 
-            if (Shape.Recalls && HomeOf(address).Status == HomeStatus.Tracked)
+            if (Recalls && HomeOf(address).Status == HomeStatus.Tracked)
                 actions[count++] = new(ActionKind.Recall, Home, address);
             count += ListHints(address, actions[count..]);
         }
@@ -83,6 +83,9 @@ internal sealed partial class AbstractMemory
         (ActionKind kind, int node, int address, int message) = action;
         switch (kind)
         {
+            case ActionKind.Deliver when _messages[message].Place == Place.Ring:
+                MoveProbe(message);
+                return true;
             case ActionKind.Deliver:
                 return Deliver(message) || Fault is not null;
             case ActionKind.Grant:

@@ -40,7 +40,7 @@ internal sealed class BoundProtocol : IProtocolHost
         Hints = [.. Enumerable.Range(0, Kinds.Length).Where(kind => Kinds[kind].Hint != HintRoute.None)];
         protocol.Bind(settings, this);
         if (_cache is null || _home is null) throw new InputException($"{Name} must give rules for both caches and homes");
-        if (_cache.Fields.HasUnions || _home.Fields.HasUnions) IsSymmetric = false;
+        if (_cache.Fields.HasUnions || _home.Fields.HasUnions || Traits.Probes != ProbeSenders.None) IsSymmetric = false;
         if (_invariantTypes.Exists(types => types != (_cache.StateType, _home.StateType)))
             throw new InputException($"{Name} has an invariant over other types than those of its rules");
         if (!Traits.SingleWriter && _invariants.Count == 0)

@@ -11,6 +11,7 @@ namespace Cohsim.Verification.Model;
 internal readonly struct Channels(MessageOrder order, int homes, ProtocolTraits traits)
 {
     private const ulong Destination = Parcel.NetworkAndPlaceBits | Parcel.ReceiverBits;
+    private const ulong NextStop = Parcel.ReceiverBits | Parcel.AddressBits;
 
     private readonly int _ordered = order == MessageOrder.None ? 0 : traits.OrderedBits;
     private readonly int _singleQueue = traits.SingleQueue ?? -1;
@@ -34,6 +35,7 @@ internal readonly struct Channels(MessageOrder order, int homes, ProtocolTraits 
     public ulong Of(Parcel parcel)
     {
         if (parcel.Place == Place.Stalled) return StallQueueOf(parcel);
+        if (parcel.Place == Place.Ring) return new Parcel(parcel.Bits & NextStop).At(Place.Ring).Bits;
         return !IsOrdered(parcel) || parcel.Place != Place.Network ? parcel.Bits : Ordered(parcel);
     }
 

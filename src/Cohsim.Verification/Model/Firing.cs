@@ -16,6 +16,7 @@ internal enum EffectKind : byte
     Flush,
     RequestBus,
     Broadcast,
+    Circulate,
     Signal,
     TakeData,
     Keep,

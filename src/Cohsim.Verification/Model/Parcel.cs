@@ -14,6 +14,9 @@ internal enum Place : byte
 
     /// <summary>The alarm of a timer that is set.</summary>
     Timer,
+
+    /// <summary>A probe on its way to the next node of the ring, which is its receiver.</summary>
+    Ring,
 }
 
 /// <summary>A message under way, with its address and data, in one word. Nodes are cache numbers, or -1 for the home.</summary>
@@ -72,6 +75,8 @@ internal readonly record struct Parcel(ulong Bits)
         | ((ulong)(requester + 1) << RequesterAt) | ((ulong)(peer + 1) << PeerAt) | ((ulong)address << AddressAt));
 
     public Parcel To(int receiver) => new((Bits & ~ReceiverBits) | ((ulong)(receiver + 1) << ReceiverAt));
+
+    public Parcel As(byte kind) => new((Bits & ~(0xFFUL << KindAt)) | ((ulong)kind << KindAt));
 
     public Parcel About(int address) => new((Bits & ~AddressBits) | ((ulong)address << AddressAt));
 

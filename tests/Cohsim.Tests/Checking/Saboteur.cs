@@ -95,6 +95,13 @@ internal readonly record struct Tampering(IContext Host, Slip Slip, int Kind, Me
         else for (int copies = Copies(message); copies > 0; copies--) Host.MulticastData(receivers, message);
     }
 
+    public void Circulate(Message probe)
+    {
+        for (int copies = Copies(probe); copies > 0; copies--) Host.Circulate(probe);
+    }
+
+    public bool HoldsOff() => Cache.HoldsOff();
+
     public void Flush(NodeId receiver, Message message)
     {
         for (int copies = Copies(message); copies > 0; copies--) Cache.Flush(receiver, message);
@@ -112,7 +119,7 @@ internal readonly record struct Tampering(IContext Host, Slip Slip, int Kind, Me
 
     public void Signal(short lines)
     {
-        if (Slip != Slip.DropSignal) Cache.Signal(lines);
+        if (Slip != Slip.DropSignal) Host.Signal(lines);
     }
 
     public void Stall()

@@ -48,6 +48,10 @@ public sealed class SeededFaultTests
         ["owner never supplies"] = ("snoop-moesi", new("cache", "O", "BusRd", Drop, "Supply"), Deadlock),
         ["update ignored"] = ("snoop-dragon", new("cache", "Sc", "BusUpd", DropData), StaleValue),
         ["snoop stalled"] = ("snoop-msi", new("cache", "S", "BusRdX", Stall), Contract),
+        ["probe stalled"] = ("ring-snoop", new("cache", "S", "GetM", Stall), Contract),
+        ["probe never acknowledged"] = ("ring-snoop", new("home", "Clean", "Inv", DropSignal), NoProgress),
+        ["probe that passes a reader forgotten"] = ("ring-snoop", new("cache", "IS_D", "Data", EndIn, "S"), SingleWriter),
+        ["probe that overtakes the data ignored"] = ("ring-directory", new("cache", "IS_D", "Inv", EndIn, "IS_D"), SingleWriter),
     };
 
     public static TheoryData<string> Names => [.. Faults.Keys];

@@ -79,11 +79,18 @@ public sealed class IdealisationTests
         Assert.All([stats["ideal"]!["misses"], stats["l1d"]!["readMisses"]], count => Assert.InRange((int)count!, 500, 20_000));
     }
 
-    [Fact]
-    public void A_snooping_bus_refuses_ideal_accesses()
+    [Theory]
+    [InlineData("snoop-msi")]
+    [InlineData("snoop-dragon")]
+    [InlineData("ring-snoop")]
+    [InlineData("ring-directory")]
+    public void An_ideal_access_uses_neither_a_bus_nor_a_ring(string protocol)
     {
-        string settings = $"{Guests.MachineFor("snoop-msi")} ideal.private=true";
-        Assert.StartsWith("ideal.private = true", Assert.Throws<InputException>(() => new AccessRig(settings)).Message);
+        AccessRig rig = new($"{Guests.MachineFor(protocol)} cores=4 ideal.shared=true") { IsIdeal = true };
+        rig.Do(3, MemoryOperation.Store, 64, operand: 42);
+        Assert.Equal(42UL, rig.Do(1, MemoryOperation.Load, 64));
+        Assert.Equal(0, rig.Write(2, 64) / 3); // a cycle for each step after the first
+        Assert.Equal((3, 0), (rig.Stats().Count("ideal.misses"), rig.Stats().Items("network.classes")[0].Count("messages")));
     }
 
     [Fact]

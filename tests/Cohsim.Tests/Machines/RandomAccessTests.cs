@@ -2,6 +2,7 @@ using Cohsim.Engine;
 using Cohsim.Guest.Execution;
 using Cohsim.Machines;
 using Cohsim.Machines.Caches;
+using Cohsim.Protocols;
 using Cohsim.Tests.Support;
 
 namespace Cohsim.Tests.Machines;
@@ -26,6 +27,9 @@ public sealed class RandomAccessTests
             "network.jitter=30 network.order=pair network.clock=700MHz"],
     ];
 
+    private static readonly string[] IdealChoices =
+        ["", "", "ideal.fetches=true ideal.private=true", "ideal.synchronization=true", "ideal.shared=true"];
+
     private static readonly string[][] DirectoryChoices =
     [
         ["l2.shared=true", "l2.shared=false"],
@@ -38,7 +42,7 @@ public sealed class RandomAccessTests
             "network.topology=mesh", "network.topology=ring network.multicast=false", "network.topology=fixed",
             "network.topology=bus", "network.topology=fixed network.node_bus=3",
         ],
-        ["", "", "ideal.fetches=true ideal.private=true", "ideal.synchronization=true", "ideal.shared=true"],
+        IdealChoices,
     ];
 
     private static readonly string[][] BusChoices =
@@ -50,7 +54,22 @@ public sealed class RandomAccessTests
         ["", "network.clock=0Hz", "network.clock=3100MHz network.link_width=4B"],
         ["snoop.upgrades=true", "snoop.upgrades=false"],
         ["snoop.silent_evictions=true", "snoop.silent_evictions=false"],
+        IdealChoices,
     ];
+
+    private static readonly string[][] RingChoices =
+    [
+        ["slots.stages=8", "slots.stages=25", "slots.stages=60 slots.whole_frames=true"],
+        ["slots.probes=1", "slots.probes=2"],
+        ["slots.refill=true", "slots.refill=false"],
+        ["", "network.link_width=64B", "network.link_width=4B cache.supply_latency=90 home.read_latency=70"],
+        IdealChoices,
+    ];
+
+    private static readonly string[][] RingSnoopChoices =
+        [.. RingChoices, BusChoices[0], ["slots.late_ack=true", "slots.late_ack=false"]];
+
+    private static readonly string[][] RingHomeChoices = [.. RingChoices, .. DirectoryChoices[..3]];
 
     private static readonly MemoryOperation[] Operations =
     [
@@ -63,9 +82,14 @@ public sealed class RandomAccessTests
     /// <summary>A machine for a protocol, with one pick from each row of the choices that suit it.</summary>
     internal static string RandomMachine(string protocol, Random random)
     {
-        bool snoops = Catalogue.Protocols.Single(known => known.Name == protocol).Traits.Snoops;
-        IEnumerable<string> picks = Choices.Concat(snoops ? BusChoices : DirectoryChoices)
-            .Select(row => row[random.Next(row.Length)]);
+        string[][] own = Guests.TraitsOf(protocol) switch
+        {
+            { Snoops: true } => BusChoices,
+            { Probes: ProbeSenders.All } => RingSnoopChoices,
+            { Probes: ProbeSenders.Homes } => RingHomeChoices,
+            _ => DirectoryChoices,
+        };
+        IEnumerable<string> picks = Choices.Concat(own).Select(row => row[random.Next(row.Length)]);
         if (Guests.NeedsTotalOrder(protocol))
             picks = picks.Where(pick => !pick.StartsWith("ideal.", StringComparison.Ordinal)).Append("network.order=total");
         return $"{Guests.MachineFor(protocol)} {string.Join(' ', picks)} seed={random.Next()}";
@@ -107,11 +131,14 @@ public sealed class RandomAccessTests
     public void Every_load_is_right_and_no_increment_is_lost(string protocol)
     {
         int machines = int.Parse(Environment.GetEnvironmentVariable("COHSIM_TEST_MACHINES") ?? "150");
+
+        // Probes that are sent again, past every cache, make an access cost the host ten times as much.
+        int accesses = Guests.TraitsOf(protocol).Probes == ProbeSenders.All ? 1000 : 5000;
         for (int seed = 0; seed < machines; seed++)
         {
             Random random = new(seed);
             string machine = RandomMachine(protocol, random);
-            Exception? failure = Record.Exception(() => Fight(new(machine, frames: 4), random, accesses: 5000));
+            Exception? failure = Record.Exception(() => Fight(new(machine, frames: 4), random, accesses));
             Assert.True(failure is null, $"seed {seed}, {machine}: {failure}");
         }
     }
@@ -120,9 +147,10 @@ public sealed class RandomAccessTests
     [MemberData(nameof(Protocols))]
     public void Load_reserved_and_store_conditional_succeed_at_any_core_count(string protocol)
     {
-        const int Cores = 1024;
-        AccessRig rig = new($"{Guests.MachineFor(protocol)} cores={Cores} l2.size=8KB");
-        int[] tries = new int[Cores];
+        // On a ring each loser's probe passes every cache again and again, which takes host time as the cube of the cores.
+        int cores = Guests.TraitsOf(protocol).Probes == ProbeSenders.All ? 128 : 1024;
+        AccessRig rig = new($"{Guests.MachineFor(protocol)} cores={cores} l2.size=8KB");
+        int[] tries = new int[cores];
         rig.Pause = () => 15; // as long as the loop that RISC-V promises to make progress
         rig.Next = (core, access) =>
         {
@@ -131,8 +159,8 @@ public sealed class RandomAccessTests
             else if (tries[core]++ == 0) access.Set(MemoryOperation.LoadReserved, 0, 8);
             return tries[core] == 1;
         };
-        rig.Run(Enumerable.Range(0, Cores));
-        Assert.Equal((ulong)Cores, rig.Do(0, MemoryOperation.Load, 0));
+        rig.Run(Enumerable.Range(0, cores));
+        Assert.Equal((ulong)cores, rig.Do(0, MemoryOperation.Load, 0));
     }
 
     [Theory]

@@ -5,6 +5,7 @@ using Cohsim.Machines.Plugins;
 using Cohsim.Protocols;
 using Cohsim.Protocols.Directories;
 using Cohsim.Tests.Machines;
+using Cohsim.Tests.Support;
 using Cohsim.Verification.Checking;
 
 namespace Cohsim.Tests.Plugins;
@@ -70,8 +71,7 @@ public class GuardTests
     [Fact]
     public void Guards_change_no_statistic() => Assert.All(Catalogue.Protocols, protocol =>
     {
-        string[] machine = ["cores=4", "l1d.size=1KB", .. protocol.Traits.Snoops ? ["network.topology=bus", "l2.size=0"] : (string[])[]];
-        if (protocol.Traits.Order == MessageOrder.Total) machine = [.. machine, "network.order=total"];
+        string[] machine = ["cores=4", "l1d.size=1KB", .. Guests.MachineFor(protocol.Name).Split(' ')[1..]];
         var program = Workloads.Find("fft")! with { Arguments = ["-n", "256"] };
         Settings builtIn = MachineFile.Load(Presets.Default, [$"protocol={protocol.Name}", .. machine]).Settings;
         RunResult bare = Simulation.Run(builtIn, program);

@@ -3,6 +3,7 @@ using System.Text;
 using Cohsim.Engine;
 using Cohsim.Guest;
 using Cohsim.Machines;
+using Cohsim.Protocols;
 
 namespace Cohsim.Tests.Support;
 
@@ -13,6 +14,8 @@ internal sealed record GuestRun(RunResult Result, string Output, string Errors);
 internal static class Guests
 {
     public const string Sysroot = "/usr/riscv64-linux-gnu";
+
+    public const string SlottedRing = "network.model=flit network.topology=slotted-ring";
 
     private static readonly ConcurrentDictionary<(string Source, bool Dynamic), Lazy<string>> Built = new();
 
@@ -26,14 +29,19 @@ internal static class Guests
             .Aggregate(new Settings(Catalogue.Settings), (settings, pair) => settings.With(pair[0], pair[1]));
 
     /// <summary>Settings for a protocol and a machine that can run it. Others, such as l2.size, may follow.</summary>
-    public static string MachineFor(string protocol) => Catalogue.Protocols.Single(known => known.Name == protocol).Traits.Snoops
-        ? $"protocol={protocol} network.topology=bus network.clock=1GHz l2.size=0 l2.inclusive=false"
-        : NeedsTotalOrder(protocol) ? $"protocol={protocol} network.order=total"
-        : $"protocol={protocol}";
+    public static string MachineFor(string protocol) => TraitsOf(protocol) switch
+    {
+        { Snoops: true } => $"protocol={protocol} network.topology=bus network.clock=1GHz l2.size=0 l2.inclusive=false",
+        { Probes: ProbeSenders.All } => $"protocol={protocol} {SlottedRing} l2.inclusive=false",
+        { Probes: ProbeSenders.Homes } => $"protocol={protocol} {SlottedRing}",
+        { Order: MessageOrder.Total } => $"protocol={protocol} network.order=total",
+        _ => $"protocol={protocol}",
+    };
+
+    public static ProtocolTraits TraitsOf(string protocol) => Catalogue.Protocols.Single(known => known.Name == protocol).Traits;
 
     /// <summary>Such a protocol runs on no flit network, and has no ideal accesses.</summary>
-    public static bool NeedsTotalOrder(string protocol) =>
-        Catalogue.Protocols.Single(known => known.Name == protocol).Traits.Order == MessageOrder.Total;
+    public static bool NeedsTotalOrder(string protocol) => TraitsOf(protocol).Order == MessageOrder.Total;
 
     /// <summary>Builds a C or C++ file, once for the whole test run. It needs the cross-compilers.</summary>
     /// <param name="source">A full path, or one under <c>tests/programs</c>.</param>

@@ -54,9 +54,7 @@ public sealed class ExplanationTests
         Random random = new(1);
         string trace = string.Concat(
             Enumerable.Range(0, 200).Select(_ => $"{random.Next(3)} {"rw"[random.Next(2)]} {64 * random.Next(6):x}\n"));
-        string machine = $"{(protocol.StartsWith("snoop", StringComparison.Ordinal) ? "bus4" : "cores=3")} protocol={protocol} "
-            + "l1d.size=256";
-        if (Support.Guests.NeedsTotalOrder(protocol)) machine += " network.order=total";
+        string machine = $"{Support.Guests.MachineFor(protocol)} cores=3 l1d.size=256";
         StringBuilder table = new();
         ReplayResult explained = TraceReplay.Run(
             Machine(machine), Piped(trace) with { Serial = true }, new() { Explain = rows => table.Append(rows) });

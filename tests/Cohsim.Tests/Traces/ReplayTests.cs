@@ -82,8 +82,8 @@ public sealed class ReplayTests
 
         foreach (string more in (string[])["consistency=sc", "consistency=release l1d.latency=2 home.placement=first-touch"])
         {
-            string machine = $"{(snoops ? "bus4" : "cores=4 l2.size=8KB")} protocol={protocol} l1d.size=1KB {more}";
-            if (Guests.NeedsTotalOrder(protocol)) machine += " network.order=total";
+            string machine = $"{(snoops ? "bus4" : $"{Guests.MachineFor(protocol)} cores=4 l2.size=8KB")} "
+                + $"protocol={protocol} l1d.size=1KB {more}";
             RunResult fast = Replay(machine);
             Assert.Equal((RunOutcome.Exited, 9000), (fast.Outcome, fast.Stats.Count("accesses")));
             Assert.True(fast.Stats.Count("lookAheadWait") > 0);

@@ -1,5 +1,6 @@
 using Cohsim.Guest;
 using Cohsim.Machines;
+using Cohsim.Protocols;
 using Cohsim.Tests.Programs;
 using Cohsim.Tests.Support;
 using Cohsim.Tests.Sweeps;
@@ -10,8 +11,10 @@ namespace Cohsim.Tests.Networks.Routers;
 public sealed class RouterMachineTests
 {
     public static TheoryData<string> Protocols =>
-        [.. Catalogue.Protocols.Where(known => !known.Traits.Snoops).Select(known => known.Name)
-            .Where(name => !Guests.NeedsTotalOrder(name))];
+    [
+        .. Catalogue.Protocols.Where(known => known.Traits is { Snoops: false, Probes: ProbeSenders.None })
+            .Select(known => known.Name).Where(name => !Guests.NeedsTotalOrder(name)),
+    ];
 
     private static GuestProgram Fft => Guests.Workload("fft -n 64 -p 4");
 
