@@ -8,7 +8,10 @@ namespace Cohsim.Experiments.Trials;
 internal sealed record Trial(string Name, Func<Settings, IReadOnlyList<string>, CancellationToken, StatGroup> Run)
 {
     private static IEnumerable<Trial> All =>
-        [.. TrafficTrials.All, .. RingTrials.All, .. AapTrials.All, .. SciTrials.All, .. MultipathTrials.All];
+    [
+        .. TrafficTrials.All, .. RingTrials.All, .. AapTrials.All, .. SciTrials.All, .. MultipathTrials.All,
+        .. SlottedRingTrials.All,
+    ];
 
     /// <exception cref="InputException">There is none.</exception>
     public static Trial Named(string name) => All.FirstOrDefault(trial => trial.Name == name)
