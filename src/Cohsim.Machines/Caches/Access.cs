@@ -26,6 +26,7 @@ internal sealed class Access(int lineBytes)
     // How far the cache has got with it.
     public AccessPhase Phase;
     public Miss Miss;
+    public bool TimedOut;
     public int Row;
     public long Line, StartCycle, ReadyCycle;
 

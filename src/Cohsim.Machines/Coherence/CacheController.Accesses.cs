@@ -183,7 +183,7 @@ internal abstract partial class CacheController
 
     private void Ask(Access access)
     {
-        access.Phase = AccessPhase.Asked;
+        (access.Phase, access.TimedOut) = (AccessPhase.Asked, false);
         FrameOf(access.Row).Asked = true;
         _freeMissBuffers--;
         BeginRule(access.Row, MessagePool.None, access.IsIdeal);
@@ -222,8 +222,8 @@ internal abstract partial class CacheController
         _freeMissBuffers++;
         access.ReadyCycle = access.IsIdeal ? IdealReadyCycle(access)
             : System.Clock.CycleFrom(Events.Now) + (access.Miss == Miss.None ? 0 : _fillCycles);
-        if (access.Miss != Miss.None && !access.IsIdeal) NoteMissTime(access.ReadyCycle - access.StartCycle);
         if (Laps is not null && access.Miss != Miss.None && !access.IsIdeal) Laps.Completed(access.Miss, Incoming);
+        if (access.Miss != Miss.None && !access.IsIdeal) NoteMissTime(access.ReadyCycle - access.StartCycle, access.TimedOut);
         frame.Dirty |= access.Writes;
         _completedBytes = access.Size;
         Perform(access);

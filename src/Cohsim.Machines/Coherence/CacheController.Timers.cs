@@ -10,8 +10,16 @@ internal abstract partial class CacheController
     private const int MeanShift = 6, FirstMeanCycles = 256;
 
     private long _scaledMeanMiss = FirstMeanCycles << MeanShift;
+    private long _longestMiss;
 
-    private void NoteMissTime(long cycles) => _scaledMeanMiss += cycles - (_scaledMeanMiss >> MeanShift);
+    // A miss that waited for its timer counts for no more than the first miss, or the longest that did not. Otherwise
+    // timeouts would lengthen the mean and the mean the timeouts, without end.
+    private void NoteMissTime(long cycles, bool timedOut)
+    {
+        if (timedOut && _longestMiss > 0) cycles = Math.Min(cycles, Math.Max(_longestMiss, FirstMeanCycles));
+        else _longestMiss = Math.Max(_longestMiss, cycles);
+        _scaledMeanMiss += cycles - (_scaledMeanMiss >> MeanShift);
+    }
 
     private void SetTimer(Message alarm, Delay delay)
     {
@@ -54,6 +62,7 @@ internal abstract partial class CacheController
         else
         {
             FrameOf(row).Timer = MessagePool.None;
+            if (FrameOf(row).Asked) AskedFor(row).TimedOut = true;
             if (!RunRule(row, message)) Fail("stalls its own timer's");
         }
 

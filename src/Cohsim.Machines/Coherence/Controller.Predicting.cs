@@ -31,10 +31,11 @@ internal abstract partial class Controller : IOccasionHost
         return answer;
     }
 
-    // What an ideal access does is no part of the history that a real one would be predicted from.
+    // What an ideal access does is no part of the history that a cache predicts a real one from. A home's hints are about
+    // where the line is now, so they follow every access.
     protected void Learn(int lesson, NodeId node)
     {
-        if (!IsIdeal) Predictor?.Learn(Occasion, lesson, node);
+        if (!IsIdeal || Id.IsHome) Predictor?.Learn(Occasion, lesson, node);
     }
 
     private void EncloseNote(int message)

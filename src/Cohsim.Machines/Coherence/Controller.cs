@@ -174,6 +174,7 @@ internal abstract partial class Controller(MemorySystem system, Component self, 
     private int NewMessage(long line, Message body, Component to)
     {
         int message = Pool.Add(line, body with { Sender = Id }, Self, to, IsIdeal);
+        if (IsIdeal && Incoming != MessagePool.None) Pool[message].IdealHops = (byte)(Pool[Incoming].IdealHops + 1);
         if (Predictor is not null) EncloseNote(message);
         Laps?.Follows(message, Incoming);
         return message;

@@ -35,6 +35,9 @@ internal sealed class Fabric : IPacketSink
 
     private static readonly Statistic Bytes = new("bytes", "bytes", "Size of those messages, headers included.");
 
+    private static readonly Statistic Requests = new(
+        "requests", "messages", "The messages that ask a home for a line, or may take or change a cache's copy.");
+
     private readonly EventQueue _events;
     private readonly Network _network;
     private readonly AddressMap _addresses;
@@ -219,6 +222,7 @@ internal sealed class Fabric : IPacketSink
     public void Report(StatGroup stats, long now)
     {
         Count(stats, _ => true);
+        stats.Add(Requests, _traffic.Where(traffic => traffic.Role != MessageRole.Other).Sum(traffic => traffic.Messages));
         _network.Report(stats, now);
         for (int index = 0; index < _classes.Length; index++)
             Count(stats.Item("classes", _classes[index]), kind => _traffic[kind].Class == index);

@@ -11,6 +11,9 @@ internal sealed class IdealLane(EventQueue events)
 {
     private const int FewestToSweep = 256;
 
+    // A protocol may pass something to and fro until a real message arrives, so a long chain must let time go on.
+    private const int HopsInNoTime = 32;
+
     private static readonly Statistic Misses = new(
         "misses", "accesses", "Misses and upgrades of ideal accesses, which all other statistics count as hits.");
 
@@ -44,7 +47,8 @@ internal sealed class IdealLane(EventQueue events)
     {
         _messages++;
         long after = _lastArrival.GetValueOrDefault(ChannelOf(in envelope, network));
-        return Math.Max(events.Now + (intervenes ? InterventionTime : 0), after);
+        bool takesTime = intervenes || envelope.IdealHops % HopsInNoTime == HopsInNoTime - 1;
+        return Math.Max(events.Now + (takesTime ? InterventionTime : 0), after);
     }
 
     /// <summary>Notes the arrival of any message, ideal or not.</summary>

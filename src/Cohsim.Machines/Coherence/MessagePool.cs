@@ -28,6 +28,9 @@ internal struct Envelope
     /// <summary>Whether it serves an ideal access, and so takes no time and no resource.</summary>
     public bool IsIdeal;
 
+    /// <summary>How many ideal messages, each causing the next, have led to this one. It wraps.</summary>
+    public byte IdealHops;
+
     /// <summary>Whether a controller sends it to itself, outside the network: a timer's alarm, or a reminder.</summary>
     public bool IsAlarm;
 

@@ -10,7 +10,7 @@ namespace Cohsim.Protocols;
 /// <param name="Messages">One for each value of the protocol's enum of message kinds, in order.</param>
 public sealed record ProtocolTraits(IReadOnlyList<string> VirtualNetworks, IReadOnlyList<MessageKind> Messages)
 {
-    public const int MostCacheSets = 2;
+    public const int MostCacheSets = 3;
 
     /// <summary>The order that the protocol needs within each of the <see cref="OrderedNetworks"/>.</summary>
     public MessageOrder Order { get; init; }
@@ -54,6 +54,11 @@ public sealed record ProtocolTraits(IReadOnlyList<string> VirtualNetworks, IRead
     /// default and the sets are empty. Otherwise it forgets them as soon as the line is absent.
     /// </summary>
     public bool RemembersAbsentLines { get; init; }
+
+    /// <summary>
+    /// Whether a cache has no use for its data while it may not read. The checker then wipes it, which saves states.
+    /// </summary>
+    public bool DataNeedsPermission { get; init; }
 
     /// <summary>
     /// Bounds messages that nobody waits for, which could pile up for ever. The checker lets a cache begin no miss while more

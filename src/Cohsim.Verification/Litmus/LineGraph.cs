@@ -69,10 +69,14 @@ internal sealed class LineGraph
         _found.Clear();
         Load(state);
         _line.ListMoves(_moves);
+        bool busy = false;
         foreach (LineMove move in _moves)
         {
+            // As on a real machine, timeouts are long beside messages. Early ones are the checker's to try.
+            if (busy && move.Kind == MoveKind.Alarm) continue;
             Load(state);
             if (!_line.Apply(move)) continue;
+            busy |= move.Kind == MoveKind.Memory;
             if (_line.HasTooManyValues) throw Incomplete($"it takes more than {AbstractMemory.Garbage} different values");
             if (_line.Memory.Fault is { } fault)
                 throw fault.Kind == ViolationKind.MessageLimit ? Incomplete(fault.Text) : Violated(fault.Text, state, move);

@@ -19,6 +19,9 @@ internal enum MoveKind : byte
 
     /// <summary>The memory acts by itself.</summary>
     Memory,
+
+    /// <summary>A timer rings. These moves are listed after the memory's others.</summary>
+    Alarm,
 }
 
 internal readonly record struct LineMove(MoveKind Kind, int Cache, MemoryAction Action = default);
@@ -83,7 +86,14 @@ internal sealed class LineModel : IMemoryClient
     public void ListMoves(List<LineMove> moves)
     {
         moves.Clear();
-        foreach (MemoryAction action in Memory.ListActions(_actions)) moves.Add(new(MoveKind.Memory, action.Node, action));
+        int others = 0;
+        foreach (MemoryAction action in Memory.ListActions(_actions))
+        {
+            if (action.Kind == ActionKind.Deliver && Memory.Messages[action.Message].Place == Model.Place.Timer)
+                moves.Add(new(MoveKind.Alarm, action.Node, action));
+            else moves.Insert(others++, new(MoveKind.Memory, action.Node, action));
+        }
+
         for (int cache = 0; cache < _ports.Length; cache++)
         {
             Port port = _ports[cache];
@@ -101,7 +111,7 @@ internal sealed class LineModel : IMemoryClient
     /// <returns>False if the protocol put the event off, so that this is no move.</returns>
     public bool Apply(LineMove move)
     {
-        if (move.Kind == MoveKind.Memory)
+        if (move.Kind is MoveKind.Memory or MoveKind.Alarm)
         {
             if (!Memory.Apply(move.Action)) return false;
         }

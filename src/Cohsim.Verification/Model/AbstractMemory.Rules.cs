@@ -98,6 +98,7 @@ internal sealed partial class AbstractMemory
         ref CacheHeader line = ref LineOf(_node, _address);
         Permission before = line.Permission;
         line.Status = (line.Status & ~(LineStatus.Permission | LineStatus.Present)) | status;
+        if (line.Permission == Permission.None && Protocol.Traits.DataNeedsPermission) line.Copy = 0;
         if (line.Permission >= before || line.Has(LineStatus.Leaving)) return;
         if (!asked && !MayDisturb) Breach("changes a copy in use, which only an intervention may, on");
         _client.Downgraded(_node, _address, line.Permission);
