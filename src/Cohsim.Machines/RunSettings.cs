@@ -29,6 +29,7 @@ internal sealed class RunSettings(MachineSettings machine)
     public static IReadOnlyList<Setting> All =>
     [
         QuantumSetting, TimeSliceSetting, LockstepSetting, CheckSetting, SharingProbe.Enabled, MaxCyclesSetting, MaxMemorySetting,
+        .. SharingDistances.Settings,
     ];
 
     public int QuantumCycles { get; } = machine.Cycles(QuantumSetting);

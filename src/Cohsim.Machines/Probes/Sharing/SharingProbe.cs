@@ -16,6 +16,7 @@ internal sealed class SharingProbe(MemorySystem system)
         "run.sharing", false, "Measure how lines are shared, under stats.sharing. It is slower, and changes no other statistic.");
 
     private readonly ContestedCopies _copies = new(system);
+    private readonly SharingDistances? _distances = SharingDistances.From(system.Machine);
     private readonly Dictionary<long, LineUse> _lines = [];
     private readonly Dictionary<(long Line, int Core), (LineUse Use, long Seen)> _visits = [];
     private readonly Dictionary<(long Line, int Copies), long> _writes = [];
@@ -32,6 +33,7 @@ internal sealed class SharingProbe(MemorySystem system)
         _visits.Clear();
         _writes.Clear();
         _supplies.Clear();
+        _distances?.Restart();
     }
 
     /// <summary>An access has turned out to be a miss or an upgrade.</summary>
@@ -47,6 +49,7 @@ internal sealed class SharingProbe(MemorySystem system)
         else if (access.Miss != Miss.None) _copies.ReadEnded(core, access.Line);
         if (IsPaused || access.IsIdeal || access.Operation == MemoryOperation.Fetch) return;
         if (copies is { } met) Count(_writes, (access.Line, met));
+        _distances?.Touch(core, access.Line);
 
         ref (LineUse Use, long Seen) visit =
             ref CollectionsMarshal.GetValueRefOrAddDefault(_visits, (access.Line, core), out bool known);
@@ -74,6 +77,7 @@ internal sealed class SharingProbe(MemorySystem system)
         }
 
         report.Write(stats);
+        _distances?.Report(stats.Group("distances"));
     }
 
     private static void Count<TKey>(Dictionary<TKey, long> counts, TKey key)
