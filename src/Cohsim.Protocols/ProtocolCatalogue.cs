@@ -7,6 +7,7 @@ using Cohsim.Protocols.Linked.Trees;
 using Cohsim.Protocols.Origin;
 using Cohsim.Protocols.Rings;
 using Cohsim.Protocols.Snooping;
+using Cohsim.Protocols.Tokens;
 using Cohsim.Protocols.Updates;
 
 namespace Cohsim.Protocols;
@@ -30,6 +31,9 @@ internal static class ProtocolCatalogue
         UpdateProtocol.Clean,
         ChainedProtocol.Ccc,
         ChainedProtocol.OrderedProbes,
+        TokenProtocol.B,
+        TokenProtocol.M,
+        TokenProtocol.Src,
         SnoopingProtocol.Msi,
         SnoopingProtocol.Mesi,
         SnoopingProtocol.Moesi,

@@ -27,12 +27,22 @@ public sealed class ProtocolProofTests
         "update.phases=1",
         "update.threshold=1",
         "probes.last_accessor=true",
+        "tokens.tries=0 tokens.migratory=false",
+        "tokens.tries=1 src.entries=8 src.ways=2 src.notices=true",
+        "tokens.tries=1 predictor.policy=group predictor.entries=8 predictor.macroblock=64B",
         "snoop.upgrades=false",
         "snoop.silent_evictions=false",
         "snoop.silent_evictions=false snoop.upgrades=false",
     ];
 
+    // These have a million states or so with two caches, and more than memory holds with three, or with two addresses.
+    private static readonly string[] Large = ["token-b", "token-m", "token-src"];
+
     public static TheoryData<string> Protocols => [.. Catalogue.Protocols.Select(protocol => protocol.Name)];
+
+    public static TheoryData<string> LargeProtocols => [.. Large];
+
+    public static TheoryData<string> SmallProtocols => [.. Catalogue.Protocols.Select(protocol => protocol.Name).Except(Large)];
 
     public static TheoryData<string, string> Variants
     {
@@ -59,7 +69,7 @@ public sealed class ProtocolProofTests
 
     [Theory]
     [MemberData(nameof(Protocols))]
-    public void Holds_with_two_caches(string protocol) => Checks.AssertVerified(Checks.Named(protocol), Checks.TwoCaches);
+    public void Holds_with_two_caches(string protocol) => Checks.AssertVerified(Checks.Named(protocol), QuickSize(protocol));
 
     [Theory]
     [MemberData(nameof(Protocols))]
@@ -68,7 +78,7 @@ public sealed class ProtocolProofTests
     [Theory]
     [MemberData(nameof(Variants))]
     public void Variant_holds_with_two_caches(string protocol, string variant) =>
-        Checks.AssertVerified(Checks.Named(protocol), Checks.TwoCaches, variant);
+        Checks.AssertVerified(Checks.Named(protocol), QuickSize(protocol), variant);
 
     // Two addresses have about a quarter of the square of one address's states. The rest is left to the long test.
     [Theory]
@@ -77,18 +87,25 @@ public sealed class ProtocolProofTests
         AssertSoundWithin(100_000, protocol, OneLineCaches);
 
     [LongTheory]
-    [MemberData(nameof(Protocols))]
+    [MemberData(nameof(LargeProtocols))]
+    public void Holds_with_two_caches_in_full(string protocol) => Checks.AssertVerified(Checks.Named(protocol), Checks.TwoCaches);
+
+    [LongTheory]
+    [MemberData(nameof(SmallProtocols))]
     public void Holds_with_three_caches(string protocol) => Checks.AssertVerified(Checks.Named(protocol), new());
 
     [LongTheory]
-    [MemberData(nameof(Protocols))]
+    [MemberData(nameof(SmallProtocols))]
     public void Holds_with_two_addresses_in_one_line_caches(string protocol) =>
         Checks.AssertVerified(Checks.Named(protocol), OneLineCaches);
 
     [LongTheory]
     [MemberData(nameof(Variants))]
-    public void Variant_holds_with_three_caches(string protocol, string variant) =>
-        Checks.AssertVerified(Checks.Named(protocol), new(), variant);
+    public void Variant_holds_with_three_caches_or_two_in_full(string protocol, string variant) =>
+        Checks.AssertVerified(Checks.Named(protocol), Large.Contains(protocol) ? Checks.TwoCaches : new(), variant);
+
+    private static CheckRequest QuickSize(string protocol) =>
+        Large.Contains(protocol) ? Checks.TwoCaches with { Values = 1, Recalls = false } : Checks.TwoCaches;
 
     private static void AssertSoundWithin(int budget, string protocol, CheckRequest request)
     {
