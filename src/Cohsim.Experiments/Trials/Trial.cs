@@ -10,7 +10,7 @@ internal sealed record Trial(string Name, Func<Settings, IReadOnlyList<string>, 
     private static IEnumerable<Trial> All =>
     [
         .. TrafficTrials.All, .. RingTrials.All, .. AapTrials.All, .. SciTrials.All, .. MultipathTrials.All,
-        .. SlottedRingTrials.All,
+        .. SlottedRingTrials.All, .. TokenTrials.All,
     ];
 
     /// <exception cref="InputException">There is none.</exception>
