@@ -25,6 +25,10 @@ internal abstract partial class CacheController
 
         public void Complete() => cache.Complete();
 
+        public void DiscardData()
+        {
+        }
+
         public bool StaysUnused(byte times) => cache.StaysUnused(times);
 
         public void Stall() => cache.Stalled = true;

@@ -144,6 +144,13 @@ internal struct GuardedCache<TCache>(TCache host, PluginProtocol protocol) : ICa
         Conduct.InHost = false;
     }
 
+    public void DiscardData()
+    {
+        Conduct.Act();
+        Host.DiscardData();
+        Conduct.InHost = false;
+    }
+
     public bool StaysUnused(byte times)
     {
         Conduct.Act();

@@ -12,6 +12,12 @@ public interface ICacheContext : IContext
     void Complete();
 
     /// <summary>
+    /// Says that this node's copy is dead until it takes another. The checker makes it garbage, which finds any later use and
+    /// spares the states that differ only in it. The timed machine does nothing.
+    /// </summary>
+    void DiscardData();
+
+    /// <summary>
     /// Whether this was asked at least so many <paramref name="times"/> before, up to 255, since the core last used the line.
     /// The checker tries both answers. It counts as changing the copy, so it is for interventions and waiting accesses.
     /// </summary>

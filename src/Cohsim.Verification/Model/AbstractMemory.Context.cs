@@ -27,6 +27,8 @@ internal sealed partial class AbstractMemory
 
         public void Complete() => memory.Complete();
 
+        public void DiscardData() => (memory.Data, memory._acted) = (0, true);
+
         public bool StaysUnused(byte times) => memory.StaysUnused();
 
         public void Stall() => memory._stalled = true;

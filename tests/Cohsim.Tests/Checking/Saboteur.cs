@@ -142,6 +142,8 @@ internal readonly record struct Tampering(IContext Host, Slip Slip, int Kind, Me
 
     public void Count(int counter) => Host.Count(counter);
 
+    public void DiscardData() => Cache.DiscardData();
+
     public bool StaysUnused(byte times) => Cache.StaysUnused(times);
 
     public NodeSet SetOf(int index) => Cache.SetOf(index);
