@@ -19,7 +19,7 @@ internal enum CacheState : byte
     /// <summary>Has the owner's ack; waiting for the speculative reply, to use it.</summary>
     IS_HD,
 
-    /// <summary>Refused; waiting to ask again.</summary>
+    /// <summary>Refused; asks again once it has answered the intervention that it holds.</summary>
     IS_N,
 
     // The same five for a write.
@@ -55,9 +55,12 @@ internal struct CacheLine
     /// <summary>Whether an invalidation came during a read, so that a shared copy serves only that load.</summary>
     public bool Invalidated;
 
+    /// <summary>Whether an intervention waits at this cache.</summary>
+    public bool Holding;
+
     /// <summary>Acks still to come. It is negative when acks overtake their count.</summary>
     public short Acks;
 
     public override readonly string ToString() =>
-        $"{State}{(Invalidated ? " (invalidated)" : "")}{(Acks == 0 ? "" : $" ({Acks} acks)")}";
+        $"{State}{(Invalidated ? " (invalidated)" : "")}{(Holding ? " (holding)" : "")}{(Acks == 0 ? "" : $" ({Acks} acks)")}";
 }

@@ -7,8 +7,7 @@ namespace Cohsim.Protocols.Origin;
 /// <summary>The cache's table in <see cref="OriginProtocol"/>.</summary>
 /// <param name="eager">Whether a write is performed before its invalidations are acknowledged.</param>
 /// <param name="patience">The refusals after which a request is urgent; 0 for never.</param>
-/// <param name="backoff">The cycles from a refusal to the next try.</param>
-internal readonly struct CacheRules(bool eager, int patience, int backoff) : ICacheRules<CacheLine>
+internal readonly struct CacheRules(bool eager, int patience) : ICacheRules<CacheLine>
 {
     public Permission PermissionOf(in CacheLine line) => line.State switch
     {
@@ -36,7 +35,7 @@ internal readonly struct CacheRules(bool eager, int patience, int backoff) : ICa
         line.State = line.State switch
         {
             S or E => I,
-            M => WriteHome(ref cache, Writeback, then: MI_A),
+            M => Discard(ref cache, WriteHome(ref cache, Writeback, then: MI_A)),
             M_A => Stall(ref cache, M_A),
             _ => NoRule(ref cache, line.State),
         };
@@ -64,33 +63,55 @@ internal readonly struct CacheRules(bool eager, int patience, int backoff) : ICa
             (OwnerData, IM_O) or (SpecReply, IM_HD) => FillAndComplete(ref cache, then: M),
             (OwnerAck, IM_O) or (SpecReply, IM_H) => Complete(ref cache, then: M),
 
-            (Nack, IS_D) => BackOff(ref cache, ref line, message, then: IS_N),
-            (Nack, IM_D or SM_D) => BackOff(ref cache, ref line, message, then: IM_N),
-            (Retry, IS_N) => TellHome(ref cache, IsUrgent(ref cache, message) ? UrgentRead : Read, then: IS_D),
-            (Retry, IM_N) => TellHome(ref cache, IsUrgent(ref cache, message) ? UrgentReadEx : ReadEx, then: IM_D),
+            (Nack, IS_D or IM_D or SM_D) => Refused(ref cache, ref line, listed: message.Flag),
 
             (Inv, S) => Acknowledge(ref cache, message, then: I),
-            (Inv, SM_D) => Acknowledge(ref cache, message, then: IM_D), // the upgrade will be refused
+            (Inv, SM_D) => Acknowledge(ref cache, message, Discard(ref cache, then: IM_D)), // the upgrade will be refused
             (Inv, IS_D or IS_O or IS_H or IS_HD) => AcknowledgeDuringRead(ref cache, ref line, message),
-            (Inv, I or IS_N or IM_D or IM_O or IM_N) => Acknowledge(ref cache, message, then: line.State),
+            (Inv, I or IM_D or IM_O) => Acknowledge(ref cache, message, then: line.State),
 
-            (IntervShared, M) => AnswerDirty(ref cache, message, then: S),
-            (IntervEx, M) => AnswerDirty(ref cache, message, then: I),
-            (IntervShared, E) => AnswerClean(ref cache, message, then: S),
-            (IntervEx, E) => AnswerClean(ref cache, message, then: I),
-            (IntervShared or IntervEx, I or IS_N or IM_N) => AnswerClean(ref cache, message, then: line.State),
-
-            // It may be for the copy on its way, or for a clean one dropped earlier. In that case a refusal is on its way.
-            (IntervShared or IntervEx, IS_D or IM_D) => Stall(ref cache, line.State),
-            (IntervShared or IntervEx, IM_O or IM_H or IM_HD or SM_D or IM_A or M_A) => Stall(ref cache, line.State),
-
-            // The home answers an intervention that crosses a write-back.
-            (IntervShared or IntervEx, MI_A) => II_A,
+            (IntervShared or IntervEx, _) => Intervene(ref cache, ref line, message),
+            (WritebackAck, MI_A) or (WritebackBusyAck, II_A) => I,
             (WritebackBusyAck, MI_A) => MI_V,
-            (WritebackAck, MI_A) or (WritebackBusyAck, II_A) or (IntervShared or IntervEx, MI_V) => I,
 
             _ => NoRule(ref cache, line.State),
         };
+
+    private static CacheState Intervene<TCache>(ref TCache cache, ref CacheLine line, Message intervention)
+        where TCache : struct, ICacheContext
+    {
+        // It may be for the copy on its way, or for a clean one dropped earlier. In that case a refusal is on its way.
+        bool waits = line.State is IS_D or IM_D or IM_O or IM_H or IM_HD or SM_D or IM_A or M_A;
+        if (waits && line.Holding) return Stall(ref cache, line.State);
+        line.Holding = waits;
+        if (waits)
+        {
+            cache.Keep(intervention);
+            return line.State;
+        }
+
+        CacheState left = (Kind)intervention.Kind == IntervShared ? S : I;
+        return line.State switch
+        {
+            M => AnswerDirty(ref cache, intervention, then: left),
+            E => AnswerClean(ref cache, intervention, then: left),
+            I => AnswerClean(ref cache, intervention, then: I),
+            IS_N => TellHome(ref cache, Read, AnswerClean(ref cache, intervention, then: IS_D)),
+            IM_N => TellHome(ref cache, ReadEx, AnswerClean(ref cache, intervention, then: IM_D)),
+
+            // It has crossed the write-back, and the home answers it.
+            MI_A => II_A,
+            MI_V => I,
+            _ => NoRule(ref cache, line.State),
+        };
+    }
+
+    private static CacheState Discard<TCache>(ref TCache cache, CacheState then)
+        where TCache : struct, ICacheContext
+    {
+        cache.DiscardData();
+        return then;
+    }
 
     private static CacheState Fill<TCache>(ref TCache cache, CacheState then)
         where TCache : struct, ICacheContext
@@ -153,15 +174,16 @@ internal readonly struct CacheRules(bool eager, int patience, int backoff) : ICa
         return line.Acks == 0 ? Complete(ref cache, then: M) : eager ? Complete(ref cache, then: M_A) : IM_A;
     }
 
-    private CacheState BackOff<TCache>(ref TCache cache, ref CacheLine line, Message refusal, CacheState then)
+    // A listed owner holds the home's intervention until its request is answered, so that request may not wait at the home.
+    private CacheState Refused<TCache>(ref TCache cache, ref CacheLine line, bool listed)
         where TCache : struct, ICacheContext
     {
         line.Invalidated = false;
-        cache.SetTimer(Message.Of(Retry) with { Flag = refusal.Flag }, new(Cycles: backoff));
-        return then;
+        cache.DiscardData();
+        if (line.Holding) return line.State == IS_D ? IS_N : IM_N;
+        bool urgent = patience > 0 && !listed && cache.StaysUnused((byte)(patience - 1));
+        return line.State == IS_D
+            ? TellHome(ref cache, urgent ? UrgentRead : Read, then: IS_D)
+            : TellHome(ref cache, urgent ? UrgentReadEx : ReadEx, then: IM_D);
     }
-
-    // A listed owner holds the home's intervention until its request is answered, so that request may not wait at the home.
-    private bool IsUrgent<TCache>(ref TCache cache, Message alarm)
-        where TCache : struct, ICacheContext => patience > 0 && !alarm.Flag && cache.StaysUnused((byte)(patience - 1));
 }

@@ -46,7 +46,4 @@ internal enum Kind : byte
 
     /// <summary>Tells the home that the owner has answered. The flag says that dirty data comes with it.</summary>
     Revision,
-
-    /// <summary>A cache's alarm, for asking again. The flag is that of the refusal.</summary>
-    Retry,
 }

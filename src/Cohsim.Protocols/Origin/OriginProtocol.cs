@@ -18,15 +18,11 @@ internal sealed class OriginProtocol : Protocol
     private static readonly Setting<int> Patience = Setting.Count(
         "origin.patience", 8, 0, byte.MaxValue, "Refusals of one miss after which a busy home queues it; 0 for never.");
 
-    private static readonly Setting<int> Backoff = Setting.Count(
-        "origin.backoff", 0, 0, 100_000,
-        "Cycles from a refusal to the next try, which never comes sooner than the quickest message could.");
-
     public override string Name => "dir-origin";
 
     public override string Summary => "Directory after the SGI Origin: speculative replies, and refusals while it is busy.";
 
-    public override IReadOnlyList<Setting> Settings => [Eager, Patience, Backoff];
+    public override IReadOnlyList<Setting> Settings => [Eager, Patience];
 
     public override ProtocolTraits Traits { get; } = new(
         ["request", "urgent", "forward", "response"],
@@ -44,20 +40,21 @@ internal sealed class OriginProtocol : Protocol
             new(nameof(Kind.ExReply), Response),
             new(nameof(Kind.UpgradeAck), Response),
             new(nameof(Kind.SpecReply), Response),
-            new(nameof(Kind.Nack), Response),
+
+            // A refused upgrade loses its copy. The role also makes a refusal take time when its access is ideal.
+            new(nameof(Kind.Nack), Response, MessageRole.Intervention),
             new(nameof(Kind.WritebackAck), Response),
             new(nameof(Kind.WritebackBusyAck), Response),
             new(nameof(Kind.OwnerData), Response),
             new(nameof(Kind.OwnerAck), Response),
             new(nameof(Kind.InvAck), Response),
             new(nameof(Kind.Revision), Response),
-            new(nameof(Kind.Retry), Response),
         ]);
 
     public override void Bind(Settings settings, IProtocolHost host)
     {
         bool eager = settings.Get(Eager);
-        host.Caches<CacheRules, CacheLine>(new(eager, settings.Get(Patience), settings.Get(Backoff)));
+        host.Caches<CacheRules, CacheLine>(new(eager, settings.Get(Patience)));
         host.Homes<HomeRules, HomeEntry>(default);
         if (eager) host.NonAtomicStores();
     }

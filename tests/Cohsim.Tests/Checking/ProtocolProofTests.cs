@@ -22,7 +22,7 @@ public sealed class ProtocolProofTests
         "blocking.writer_predictor=16 blocking.forward_state=false directory.sharers=coarse directory.group=2",
         "list.forward=true",
         "tree.fan_out=1",
-        "origin.patience=0 origin.backoff=100",
+        "origin.patience=0",
         "origin.eager_replies=true",
         "update.phases=1",
         "update.threshold=1",

@@ -47,11 +47,11 @@ public sealed class OriginTests
     }
 
     [Fact]
-    public void A_busy_home_refuses_and_the_cache_asks_again_after_its_backoff()
+    public void A_busy_home_refuses_and_the_cache_asks_again()
     {
-        AccessRig rig = new($"{Machine} origin.backoff=5000");
+        AccessRig rig = new(Machine);
         rig.Write(1, 0);
-        Assert.Equal([3, 2 + 5 + 2], rig.Time(MemoryOperation.Load, (2, 0), (3, 0)).Select(Hops).Order());
+        Assert.Equal([3, 2 + 2], rig.Time(MemoryOperation.Load, (2, 0), (3, 0)).Select(Hops).Order());
         Assert.Equal(1, rig.Traffic("Nack").Messages);
     }
 
