@@ -67,6 +67,16 @@ public sealed class OriginTests
         Assert.Equal(1UL, rig.Do(1, MemoryOperation.Load, 0));
     }
 
+    [Fact]
+    public void A_line_gives_up_its_entry_though_the_owners_answer_had_to_wait_for_memory()
+    {
+        AccessRig rig = new("protocol=dir-origin cores=8 network.topology=fixed l2.size=0 memory.latency=1000 "
+            + "directory.entries=1 directory.ways=1");
+        rig.Write(1, 0);
+        rig.Time(MemoryOperation.Load, (2, 0), (3, 512));
+        Assert.Equal(1, rig.Stats().Count("home.recalls"));
+    }
+
     [Theory]
     [InlineData(1)]
     [InlineData(2)]
