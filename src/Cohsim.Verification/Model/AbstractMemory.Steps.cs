@@ -1,4 +1,3 @@
-using Cohsim.Engine;
 using Cohsim.Protocols;
 
 namespace Cohsim.Verification.Model;

@@ -5,7 +5,6 @@ using Cohsim.Tests.Configuration;
 using Cohsim.Tests.Litmus;
 using Cohsim.Tests.Machines;
 using Cohsim.Tests.Support;
-using Cohsim.Verification.Checking;
 using Cohsim.Verification.Model;
 using Cohsim.Verification.Stress;
 
