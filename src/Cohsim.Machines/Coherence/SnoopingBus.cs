@@ -34,6 +34,7 @@ internal sealed class SnoopingBus : IGrantFilter
     private readonly BusArbiter _arbiter;
     private readonly LinesInFlight _inFlight = new();
     private readonly List<Reservation> _holds = [];
+    private readonly int _cyclesOnDataWires;
     private long _wakeAt = EventQueue.Never;
     private bool _metHold;
 
@@ -49,7 +50,9 @@ internal sealed class SnoopingBus : IGrantFilter
     public SnoopingBus(MemorySystem system, BusNetwork wires)
     {
         (_system, _events, _fabric, _pool, _wires) = (system, system.Events, system.Fabric, system.Fabric.Pool, wires);
-        _arbiter = new(BusSettings.From(system.Machine.Values, wires.Clock), system.Machine.Cores, wires.Clock, system.Clock);
+        var settings = BusSettings.From(system.Machine.Values, wires.Clock);
+        _arbiter = new(settings, system.Machine.Cores, wires.Clock, system.Clock);
+        _cyclesOnDataWires = settings.IsMultiplexed ? settings.Occupancy : 0;
     }
 
     private enum Phase
@@ -199,8 +202,9 @@ internal sealed class SnoopingBus : IGrantFilter
         if (granted)
         {
             _inFlight.Grant(winner.Subject);
-            Announced.Add(now + _arbiter.Latency);
-            _events.Schedule(now + _arbiter.Latency, Self.Number, StepSource, winner.Tag);
+            long instant = (_cyclesOnDataWires == 0 ? now : _wires.Take(_cyclesOnDataWires, now)) + _arbiter.Latency;
+            Announced.Add(instant);
+            _events.Schedule(instant, Self.Number, StepSource, winner.Tag);
         }
 
         // The end of a transaction wakes the bus. The end of a hold does not, so the bus looks in every cycle of one.

@@ -35,8 +35,11 @@ internal sealed class BusNetwork(Clock clock, int width, bool multicasts, Delive
     public long Occupy(int bytes, long now)
     {
         int flits = FlitsOf(bytes);
-        return clock.TimeOf(_wires.Book([0], clock.CycleFrom(now), flits, clock.CycleAt(now)) + flits);
+        return Take(flits, now) + clock.TimeOf(flits);
     }
+
+    /// <summary>Takes the wires for the first gap of some cycles, and says when that begins.</summary>
+    public long Take(int cycles, long now) => clock.TimeOf(_wires.Book([0], clock.CycleFrom(now), cycles, clock.CycleAt(now)));
 
     public override long Lookahead(long sendDelay) => sendDelay + clock.Period;
 

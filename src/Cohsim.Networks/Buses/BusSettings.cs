@@ -20,7 +20,8 @@ internal enum Arbitration
 /// <param name="MostOpen">The transactions that may be open at once.</param>
 /// <param name="Latency">From a grant until all nodes have seen the request.</param>
 /// <param name="Occupancy">From one grant to the next.</param>
-internal sealed record BusSettings(Arbitration Policy, int MostOpen, int Latency, int Occupancy)
+/// <param name="IsMultiplexed">Whether a request takes the data wires for that long.</param>
+internal sealed record BusSettings(Arbitration Policy, int MostOpen, int Latency, int Occupancy, bool IsMultiplexed = false)
 {
     private static readonly Setting<BusMode> Mode = Setting.Choice(
         "bus.mode", BusMode.Split, "Whether a snooping bus serves other lines while a transaction waits for its data");
@@ -39,11 +40,16 @@ internal sealed record BusSettings(Arbitration Policy, int MostOpen, int Latency
     private static readonly Setting<Duration> RequestOccupancy = Setting.Duration(
         "bus.request_occupancy", "1", 1, 1000, "The time for which a request takes the address wires, in network cycles");
 
-    public static IReadOnlyList<Setting> All => [Mode, Transactions, PolicySetting, RequestLatency, RequestOccupancy];
+    private static readonly Setting<bool> Multiplexed = Setting.Flag(
+        "bus.multiplexed", false, "Whether addresses and data share their wires, so that a request waits for a gap in the data");
+
+    public static IReadOnlyList<Setting> All =>
+        [Mode, Transactions, PolicySetting, RequestLatency, RequestOccupancy, Multiplexed];
 
     public static BusSettings From(Settings settings, Clock clock) => new(
         settings.Get(PolicySetting),
         settings.Get(Mode) == BusMode.Atomic ? 1 : settings.Get(Transactions),
         (int)settings.Cycles(RequestLatency, clock),
-        (int)settings.Cycles(RequestOccupancy, clock));
+        (int)settings.Cycles(RequestOccupancy, clock),
+        settings.Get(Multiplexed));
 }

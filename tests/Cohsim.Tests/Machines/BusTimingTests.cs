@@ -29,6 +29,36 @@ public sealed class BusTimingTests
         Assert.Equal(cache + request, rig.Write(1, 0));
     }
 
+    [Theory]
+    [InlineData(false, 4 * Flits)]
+    [InlineData(true, 4 * (3 + Flits))]
+    public void A_request_takes_the_data_wires_only_on_a_multiplexed_bus(bool multiplexed, int cycles)
+    {
+        AccessRig rig = BusRig.For("msi", $"bus.multiplexed={multiplexed} bus.request_occupancy=3");
+        Assert.Equal(FromMemory, rig.Time(MemoryOperation.Load, (0, 0), (1, 64), (2, 128), (3, 192)).Min());
+        Assert.Equal(cycles, rig.Stats().Count("network.flits"));
+    }
+
+    [Theory]
+    [InlineData(false, 0)]
+    [InlineData(true, Flits - 1)]
+    public void There_it_waits_for_a_line_that_is_crossing(bool multiplexed, int wait)
+    {
+        AccessRig rig = BusRig.For("msi", $"bus.multiplexed={multiplexed}");
+        rig.Read(1, 64);
+
+        // Core 1 hits once, and times its upgrade to win the bus in the second cycle of core 0's line.
+        int[] turns = new int[2];
+        rig.Pause = () => FromMemory - Flits + 1 - Cache;
+        rig.Next = (core, access) =>
+        {
+            access.Set(turns[core] == 0 ? MemoryOperation.Load : MemoryOperation.Store, 64 * (ulong)core, 8);
+            return turns[core]++ <= core;
+        };
+        rig.Run([0, 1]);
+        Assert.Equal(Cache + wait + Request, rig.Stats().Value("l1d.upgradeLatency"));
+    }
+
     [Fact]
     public void The_steps_on_the_bus_follow_its_clock() =>
         Assert.Equal(FromMemory + Request + Flits, BusRig.For("mesi", "network.clock=1GHz").Read(0, 0));

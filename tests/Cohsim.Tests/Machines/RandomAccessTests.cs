@@ -52,6 +52,7 @@ public sealed class RandomAccessTests
         ["bus.arbitration=round-robin", "bus.arbitration=fifo"],
         ["bus.request_latency=1", "bus.request_latency=4", "bus.request_latency=19 bus.request_occupancy=3"],
         ["", "network.clock=0Hz", "network.clock=3100MHz network.link_width=4B"],
+        ["bus.multiplexed=false", "bus.multiplexed=true"],
         ["snoop.upgrades=true", "snoop.upgrades=false"],
         ["snoop.silent_evictions=true", "snoop.silent_evictions=false"],
         IdealChoices,

@@ -30,7 +30,7 @@ public sealed class LockstepTests
     [InlineData("snoop-moesi", "radix -n 4096", "cores=8 consistency=release l1d.size=1KB l2.size=2KB l2.shared=false")]
     [InlineData("snoop-berkeley", "fft -n 1024", "cores=4 snoop.silent_evictions=false l1d.size=1KB bus.request_latency=30")]
     [InlineData("snoop-dragon", "radix -n 4096", "cores=8")]
-    [InlineData("snoop-msi", "radix -n 2048", "cores=4 ideal.fetches=true ideal.private=true ideal.synchronization=true")]
+    [InlineData("snoop-msi", "radix -n 2048", "cores=4 ideal.fetches=true ideal.synchronization=true bus.multiplexed=true")]
     [InlineData("snoop-dragon", "fft -n 1024 -p 7", "cores=3 os.time_slice=5us consistency=processor")]
     public void So_it_does_on_a_bus(string protocol, string command, string machine) =>
         AssertExact(Guests.Workload(command), $"{Guests.MachineFor(protocol)} {machine}");
