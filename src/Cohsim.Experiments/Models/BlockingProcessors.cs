@@ -59,7 +59,7 @@ internal abstract record BlockingProcessors
     /// <summary>The mean time of a miss.</summary>
     public abstract double MissLatency { get; }
 
-    /// <summary>The share of the ring's slots that are full, or of the time that the bus carries data.</summary>
+    /// <summary>The share of the ring's slots that are full, or of the time that the bus is taken.</summary>
     public abstract double Load { get; }
 
     private double Unloaded => Busy + Stall(time: null);

@@ -1,11 +1,11 @@
 namespace Cohsim.Experiments.Models;
 
 /// <summary>
-/// The same processors on a split-transaction bus. Barroso and Dubois do not print their model of it; ours takes the address
-/// wires and the data wires as an M/M/1 queue each.
+/// The same processors on a split-transaction bus. Barroso and Dubois do not print their model of it; ours takes the wires,
+/// which carry both requests and replies, as an M/M/1 queue.
 /// </summary>
-/// <param name="Request">The time of a request on the address wires.</param>
-/// <param name="Reply">The time of a line on the data wires.</param>
+/// <param name="Request">The time of a request on the wires.</param>
+/// <param name="Reply">The time of a line on them.</param>
 internal sealed record SplitBusModel(double Request, double Reply) : BlockingProcessors
 {
     public double Misses { get; init; }
@@ -16,15 +16,16 @@ internal sealed record SplitBusModel(double Request, double Reply) : BlockingPro
 
     public override double MissLatency => MissTime(Time);
 
-    public override double Load => DataUse(Time);
+    public override double Load => Use(Time);
 
-    protected override double Stall(double? time) => (Misses * MissTime(time)) + (Invalidations * RequestTime(time));
+    private double Work => ((Misses + Writebacks) * (Request + Reply)) + (Invalidations * Request);
 
-    private double MissTime(double? time) =>
-        RequestTime(time) + Fetch + (Reply * (1 + (time is null ? 0 : Backlog(DataUse(time.Value)))));
+    protected override double Stall(double? time) => (Misses * MissTime(time)) + (Invalidations * (Wait(time) + Request));
 
-    private double RequestTime(double? time) =>
-        Request * (1 + (time is null ? 0 : Backlog(Processors * (Misses + Invalidations + Writebacks) * Request / time.Value)));
+    private double MissTime(double? time) => Wait(time) + Request + Fetch + Wait(time) + Reply;
 
-    private double DataUse(double time) => Processors * (Misses + Writebacks) * Reply / time;
+    private double Wait(double? time) =>
+        time is null ? 0 : Work / ((2 * (Misses + Writebacks)) + Invalidations) * Backlog(Use(time.Value));
+
+    private double Use(double time) => Processors * Work / time;
 }

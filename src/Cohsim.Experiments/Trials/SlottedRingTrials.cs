@@ -21,7 +21,7 @@ internal static class SlottedRingTrials
         Lap = new("lap", "ns", "The time of a head from a node to the opposite one and back, without the waits for slots"),
         Latency = new("latency", "ns", "The mean time of a miss"),
         Utilization = new("utilization", "fraction", "The share of time in which a processor waits for no miss or upgrade"),
-        Load = new("load", "fraction", "The share of the slots that are full, or of the time that a bus carries data"),
+        Load = new("load", "fraction", "The share of the slots that are full, or of the time that a bus is taken"),
         Iterations = new("iterations", "steps", "Of the paper's way to solve the model");
 
     public static IReadOnlyList<Trial> All { get; } =
