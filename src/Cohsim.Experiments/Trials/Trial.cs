@@ -10,6 +10,7 @@ internal sealed record Trial(string Name, Func<Settings, IReadOnlyList<string>, 
     private static IEnumerable<Trial> All =>
     [
         .. TrafficTrials.All, .. RingTrials.All, .. AapTrials.All, .. SciTrials.All, .. MultipathTrials.All,
+        .. LinkedTrials.All,
         .. SlottedRingTrials.All, .. TokenTrials.All,
     ];
 

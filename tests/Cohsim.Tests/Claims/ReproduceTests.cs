@@ -13,6 +13,9 @@ public sealed partial class ReproduceTests : IDisposable
 {
     private const string FirstPaper = "link-based-directories";
 
+    // For map, tree and list: a clean read, then a dirty one; and for each in turn, a write to 1 copy and to 16.
+    private static readonly double[] Hops = [2, 2, 2, 4, 4, 4, 4, 4, 6, 14, 4, 34];
+
     private readonly Folder _folder = new();
 
     public static TheoryData<string> Names => [.. Papers.Names];
@@ -23,11 +26,11 @@ public sealed partial class ReproduceTests : IDisposable
     public void Claims_share_their_runs_and_a_second_time_none_is_made()
     {
         Reproduction reproduction = Only(["LB1", "LB2", "LB7", "LB8"]);
-        Assert.Equal(8 + 3, reproduction.Jobs.Count);
+        Assert.Equal(12 + 3 + 7, reproduction.Jobs.Count);
         Judgement[] judgements = Judge(reproduction);
-        Assert.Equal([Verdict.Matches, Verdict.NotRun, Verdict.NotRun, Verdict.NotRun], judgements.Select(one => one.Verdict));
-        Assert.Equal([2, 4, 4, 4], judgements[..2].SelectMany(one => one.Figures).Select(figure => figure.Value));
-        Assert.All(judgements[2..].SelectMany(one => one.Figures), figure => Assert.InRange(figure.Value, 0.01, 100));
+        Assert.Equal([Verdict.Matches, Verdict.Matches], judgements[..2].Select(one => one.Verdict));
+        Assert.Equal(Hops, judgements[..2].SelectMany(one => one.Figures).Select(figure => figure.Value));
+        Assert.All(judgements[2..].SelectMany(one => one.Figures), figure => Assert.InRange(figure.Value, 0.01, 200));
         Assert.Empty(Batch.Prepare(reproduction.Jobs, _folder["runs"], threads: 1).Missing);
     }
 
@@ -44,20 +47,22 @@ public sealed partial class ReproduceTests : IDisposable
     {
         Judgement judgement = Assert.Single(Judge(Only(["LB1"], "protocol=dir-msi")));
         Assert.Equal(Verdict.Differs, judgement.Verdict);
-        Assert.Equal([2, 3], judgement.Figures.Select(figure => figure.Value));
+        Assert.Equal([2, 2, 2, 3, 4, 4], judgement.Figures.Select(figure => figure.Value));
     }
 
     [Theory]
     [InlineData("network.latency=50")]
     [InlineData("network.latency=200")]
     public void Hops_do_not_depend_on_the_speed_of_the_network(string change) =>
-        Assert.Equal([2, 4, 4, 4], Judge(Only(["LB1", "LB2"], change)).SelectMany(one => one.Figures).Select(one => one.Value));
+        Assert.Equal(Hops, Judge(Only(["LB1", "LB2"], change)).SelectMany(one => one.Figures).Select(one => one.Value));
 
     [Fact]
     public void A_claim_keeps_the_consistency_model_that_it_is_about()
     {
         IReadOnlyList<Job> jobs = Only(["LB8"], "consistency=release").Jobs;
-        Assert.Equal(["sc", "weak"], jobs.Select(job => job.Settings.Text(job.Settings.Find("consistency")!)).Order());
+        Assert.Equal(
+            ["sc", "sc", "sc", "weak", "weak", "weak"],
+            jobs.Select(job => job.Settings.Text(job.Settings.Find("consistency")!)).Order());
     }
 
     [Fact]

@@ -81,7 +81,7 @@ public sealed class LinkedDirectoryTests
     {
         AccessRig rig = Rig(List, readers: 5);
         Evict(rig, leaver);
-        Assert.Equal([1 - unlinks, unlinks, 4 + attaches], new[] { Sent(rig, "Leave"), Sent(rig, "Unlink"), Sent(rig, "Attach") });
+        Assert.Equal((1 - unlinks, unlinks, 4 + attaches), (Sent(rig, "Leave"), Sent(rig, "Unlink"), Sent(rig, "Attach")));
         Assert.Equal((2 * 4) + 2, Hops(rig.Write(Outsider, 0)));
     }
 

@@ -1,7 +1,6 @@
 using Cohsim.Engine;
 using Cohsim.Machines.Probes;
 using Cohsim.Tests.Machines;
-using Cohsim.Tests.Support;
 
 namespace Cohsim.Tests.Probes;
 

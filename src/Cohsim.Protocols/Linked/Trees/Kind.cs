@@ -61,7 +61,7 @@ internal enum Kind : byte
     /// <summary>From there to the cache that leaves. The peer has no place now.</summary>
     Vacated,
 
-    /// <summary>Gives that cache two of the sender's pointers, from the one that the tag numbers. The flag marks the end.</summary>
+    /// <summary>Gives that cache two of the sender's pointers; the tag numbers the first. The flag marks the last pair.</summary>
     Inherit,
 
     /// <summary>Tells a neighbour that the peer has taken the sender's place.</summary>

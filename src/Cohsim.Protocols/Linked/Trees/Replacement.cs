@@ -5,7 +5,7 @@ namespace Cohsim.Protocols.Linked.Trees;
 
 /// <summary>
 /// How a cache leaves the tree, step by step, while the home holds other requests back. The last cache gives up its own place
-/// and inherits the leaver's, so the tree keeps its shape. A step that falls to the same cache as the one before needs no message.
+/// and inherits the leaver's, so the tree keeps its shape. Two steps in a row at one cache need no message between them.
 /// </summary>
 internal static class Replacement
 {

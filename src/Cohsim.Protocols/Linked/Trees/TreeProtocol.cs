@@ -63,7 +63,7 @@ internal sealed class TreeProtocol : Protocol
     }
 
     /// <summary>Whether the cache in place i of the chain has its father in place (i - 1) / K, as in a heap.</summary>
-    internal static bool IsBalanced(ReadOnlySpan<CacheLine> caches, HomeEntry entry, int fanOut)
+    private static bool IsBalanced(ReadOnlySpan<CacheLine> caches, HomeEntry entry, int fanOut)
     {
         int copies = 0;
         foreach (CacheLine copy in caches) copies += copy.State == CacheState.I ? 0 : 1;
