@@ -25,9 +25,16 @@ internal abstract partial class CacheController
     {
         CancelTimer(ref FrameOf(Row));
         long cycles = delay.Cycles + (long)(delay.Misses * (_scaledMeanMiss >> MeanShift));
+        if (delay.Step > 1) cycles = UntilStep(cycles, delay.Step);
         int message = FrameOf(Row).Timer = Pool.Add(Lines.LineOf(Row), alarm with { Sender = Id }, Self, Self);
         Pool[message].IsAlarm = true;
         Ring(message, System.Clock.TimeOf(cycles));
+    }
+
+    private long UntilStep(long cycles, int step)
+    {
+        long now = System.Clock.CycleAt(Events.Now);
+        return ((now + cycles + step - 1) / step * step) - now;
     }
 
     // The core may have run ahead by the lookahead, so no alarm comes sooner.

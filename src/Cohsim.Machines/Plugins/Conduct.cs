@@ -36,7 +36,7 @@ internal struct Conduct(PluginProtocol protocol)
 
     public static void RequireSound(Delay delay)
     {
-        if (delay is not { Cycles: >= 0, Misses: >= 0 and <= MostMisses })
+        if (delay is not { Cycles: >= 0, Misses: >= 0 and <= MostMisses, Step: >= 0 })
             throw new BreachException($"sets a timer for {delay}; no part may be negative, nor Misses over {MostMisses}");
     }
 

@@ -63,4 +63,8 @@ public interface ICacheContext : IContext
 /// <summary>How long a timer runs: the sum of both parts.</summary>
 /// <param name="Cycles">Of the core's clock.</param>
 /// <param name="Misses">A multiple of the running mean of the time that this cache's misses take.</param>
-public readonly record struct Delay(int Cycles = 0, double Misses = 0);
+public readonly record struct Delay(int Cycles = 0, double Misses = 0)
+{
+    /// <summary>If over 1, the timer runs on until the cycle is a multiple of this, like one that a slow counter steps.</summary>
+    public int Step { get; init; }
+}

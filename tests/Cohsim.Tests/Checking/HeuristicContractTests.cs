@@ -26,6 +26,21 @@ public sealed class HeuristicContractTests
         Assert.Equal((1, 0), (Alarms(miss - 1), Alarms(miss + 1)));
     }
 
+    [Fact]
+    public void A_stepped_timer_runs_on_to_the_next_multiple()
+    {
+        long Alarms(int step)
+        {
+            AccessRig rig = new("cores=4", protocol: new Extended { Timer = new(20) { Step = step } });
+            rig.Read(0, 0);
+            return rig.Stats().Count("protocol.alarms");
+        }
+
+        // The miss begins in cycle 0.
+        int miss = (int)new AccessRig("cores=4").Read(0, 0);
+        Assert.Equal((1, 0), (Alarms(miss - 1), Alarms(miss + 1)));
+    }
+
     [Theory]
     [InlineData(0.5, 1)]
     [InlineData(2, 0)]
