@@ -70,7 +70,7 @@ internal sealed class Stepper : IMemoryClient
                 if (!Memory.CanBegin(cache, address, write: true)) continue;
                 if (IsBacklogged(cache, address))
                 {
-                    if (Memory.WouldHit(cache, address, write: true)) _moves.Add(new(place, Trigger.Write));
+                    if (Memory.PermissionOf(cache, address) >= Permission.Exclusive) _moves.Add(new(place, Trigger.Write));
                     continue;
                 }
 
@@ -149,6 +149,11 @@ internal sealed class Stepper : IMemoryClient
         return room < 0;
     }
 
+    // One that its rule puts off does nothing that it could not do if it began later.
+    private bool IsIdleEviction(MemoryAction action) =>
+        action.Kind == ActionKind.Evict && Memory.Fault is null
+        && Memory.LineOf(action.Node, action.Address).Has(LineStatus.EvictionDue) && IsBacklogged(action.Node, action.Address);
+
     private void ReportStale(int cache, bool write, byte value, byte last) => Memory.Report(
         ViolationKind.StaleValue,
         write
@@ -171,7 +176,7 @@ internal sealed class Stepper : IMemoryClient
         {
             if (action.Kind <= ActionKind.Grant) Parcel = Memory.Messages[action.Message];
             else if (action.Kind == ActionKind.Hint) Parcel = Memory.HintOf(action);
-            if (!Memory.Apply(action)) return false;
+            if (!Memory.Apply(action) || IsIdleEviction(action)) return false;
         }
         else
         {
