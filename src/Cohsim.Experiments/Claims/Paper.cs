@@ -40,7 +40,11 @@ internal enum Work
 /// <param name="Work">The kind of run.</param>
 /// <param name="Text">What is run.</param>
 /// <param name="Changes">To the preset, as <c>KEY=VALUE</c>.</param>
-internal sealed record RunRecipe(Work Work, string Text, IReadOnlyList<string> Changes);
+internal sealed record RunRecipe(Work Work, string Text, IReadOnlyList<string> Changes)
+{
+    /// <summary>How many of a program run side by side, on equal shares of the cores.</summary>
+    public int Copies { get; init; } = 1;
+}
 
 /// <summary>One published result.</summary>
 /// <param name="Id">Such as <c>LB7</c>.</param>

@@ -37,7 +37,11 @@ internal static class Papers
             TomlSerializer.Deserialize<TomlTable>(toml), Folder + name + Extension,
             "title", "citation", "notes", "missing", "quick_set", "run", "claim");
         Dictionary<string, PaperRun> runs = [];
-        string[] keys = ["name", "like", "program", "accesses", "trial", "set", "quick_program", "quick_trial", "quick_set"];
+        string[] keys =
+        [
+            "name", "like", "program", "copies", "accesses", "trial", "set",
+            "quick_program", "quick_copies", "quick_trial", "quick_set",
+        ];
         foreach (ClaimTable run in file.List("run", keys))
         {
             if (!runs.TryAdd(run.Text("name"), ReadRun(run, runs, Changes(file, "quick_set"))))
@@ -68,7 +72,11 @@ internal static class Papers
                where text is not null
                select new RunRecipe(work, text, []),
         ];
-        return given.Length > 1 ? throw run.Mistake("give only one of a program, accesses and a trial") : given.FirstOrDefault();
+        if (given.Length > 1) throw run.Mistake("give only one of a program, accesses and a trial");
+        if (run.OptionalText(prefix + "copies") is not { } number) return given.FirstOrDefault();
+        return given is [{ Work: Work.Program } program] && int.TryParse(number, out int copies) && copies > 0
+            ? program with { Copies = copies }
+            : throw run.Mistake($"'{prefix}copies' must be a positive number, and go with '{prefix}program'");
     }
 
     private static PaperRun ReadRun(ClaimTable run, Dictionary<string, PaperRun> earlier, List<string> whenQuick)

@@ -93,6 +93,9 @@ internal sealed class Reproduction
         if (recipe.Work == Work.Trial) return new TrialJob(settings, words);
         if (!_programs.TryGetValue(words[0], out LoadedProgram? program))
             program = _programs[words[0]] = LoadedProgram.Load(words[0]);
-        return new ProgramJob(settings, program, words[1..]);
+        return new ProgramJob(settings, program, words[1..])
+        {
+            With = [.. Enumerable.Repeat(new Companion(program, words[1..]), recipe.Copies - 1)],
+        };
     }
 }

@@ -1,5 +1,6 @@
 using Cohsim.Engine;
 using Cohsim.Experiments.Claims;
+using Cohsim.Experiments.Runs;
 
 namespace Cohsim.Tests.Claims;
 
@@ -71,6 +72,16 @@ public sealed class VerdictTests
         (RunRecipe full, RunRecipe quick) = (paper.Runs["b"].At(Scale.Paper), paper.Runs["b"].At(Scale.Quick));
         Assert.Equal(("fft", "cores=4"), (full.Text, string.Join(' ', full.Changes)));
         Assert.Equal(("fft -n 4", "l1d.size=1KB cores=4 l2.size=2KB"), (quick.Text, string.Join(' ', quick.Changes)));
+    }
+
+    [Fact]
+    public void Each_scale_has_its_own_number_of_copies()
+    {
+        string runs = $"{Head}copies = '4'\nquick_program = 'fft'\nquick_copies = '2'\n[[run]]\nname = 'b'\nlike = 'a'\n";
+        Paper paper = Papers.Parse("mesh16", $"{runs}{ClaimHead}[[claim.trend]]\nname = 't'\nholds = 'b.cycles > 0'");
+        int Copies(Scale scale) => ((ProgramJob)new Reproduction([paper], scale, []).Jobs.Single()).With.Count + 1;
+        Assert.Equal((4, 2), (Copies(Scale.Paper), Copies(Scale.Quick)));
+        Assert.Throws<InputException>(() => Papers.Parse("p", $"{Head}copies = '0'"));
     }
 
     [Fact]
