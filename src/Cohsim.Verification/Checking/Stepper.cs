@@ -68,7 +68,7 @@ internal sealed class Stepper : IMemoryClient
                 // A read that hits changes nothing, and the invariants cover what it would return.
                 MemoryAction place = new(default, cache, address);
                 if (!Memory.CanBegin(cache, address, write: true)) continue;
-                if (IsBacklogged(cache, address))
+                if (Memory.IsBacklogged(cache, address))
                 {
                     if (Memory.PermissionOf(cache, address) >= Permission.Exclusive) _moves.Add(new(place, Trigger.Write));
                     continue;
@@ -138,21 +138,11 @@ internal sealed class Stepper : IMemoryClient
         return (usual + _choices[_choicesMade++].Answer) % answers;
     }
 
-    private bool IsBacklogged(int cache, int address)
-    {
-        if (Memory.Protocol.Traits.Backlog is not int room) return false;
-        foreach (Parcel parcel in Memory.Messages)
-        {
-            if (parcel.Requester == cache && parcel.Address == address && parcel.Place != Place.Timer) room--;
-        }
-
-        return room < 0;
-    }
-
     // One that its rule puts off does nothing that it could not do if it began later.
     private bool IsIdleEviction(MemoryAction action) =>
         action.Kind == ActionKind.Evict && Memory.Fault is null
-        && Memory.LineOf(action.Node, action.Address).Has(LineStatus.EvictionDue) && IsBacklogged(action.Node, action.Address);
+        && Memory.LineOf(action.Node, action.Address).Has(LineStatus.EvictionDue)
+        && Memory.IsBacklogged(action.Node, action.Address);
 
     private void ReportStale(int cache, bool write, byte value, byte last) => Memory.Report(
         ViolationKind.StaleValue,

@@ -97,14 +97,14 @@ internal sealed class LineModel : IMemoryClient
         for (int cache = 0; cache < _ports.Length; cache++)
         {
             Port port = _ports[cache];
-            if (port.Store != 0 && !HasBegun(cache, write: true) && Memory.CanBegin(cache, 0, write: true))
+            if (port.Store != 0 && !HasBegun(cache, write: true) && MayBegin(cache, write: true))
                 moves.Add(new(MoveKind.BeginStore, cache));
 
             MemoryOperation operation = _requests[port.Other].Operation;
             bool write = operation != MemoryOperation.Load, conditional = operation == MemoryOperation.StoreConditional;
             if (port.Other == 0 || HasBegun(cache, write)) continue;
             if (conditional) moves.Add(new(MoveKind.Fail, cache));
-            if ((port.Reserved || !conditional) && Memory.CanBegin(cache, 0, write)) moves.Add(new(MoveKind.BeginOther, cache));
+            if ((port.Reserved || !conditional) && MayBegin(cache, write)) moves.Add(new(MoveKind.BeginOther, cache));
         }
     }
 
@@ -130,6 +130,10 @@ internal sealed class LineModel : IMemoryClient
         Memory.CheckInvariants(0);
         return true;
     }
+
+    // A loop of misses could otherwise leave messages behind without end. Waiting for them hides no order of the accesses.
+    private bool MayBegin(int cache, bool write) =>
+        Memory.CanBegin(cache, 0, write) && (Memory.WouldHit(cache, 0, write) || !Memory.IsBacklogged(cache, 0));
 
     // An atomic operation waits for its core's stores to the line, so a cache has at most one write to choose from.
     void IMemoryClient.Completed(int cache, int address, bool write, ref byte value)

@@ -25,6 +25,18 @@ internal sealed partial class AbstractMemory
         return held < Shape.Lines;
     }
 
+    /// <summary>Whether a miss must wait for the protocol's <see cref="ProtocolTraits.Backlog"/> to shrink.</summary>
+    public bool IsBacklogged(int cache, int address)
+    {
+        if (Protocol.Traits.Backlog is not int room) return false;
+        foreach (Parcel parcel in Messages)
+        {
+            if (parcel.Requester == cache && parcel.Address == address && parcel.Place != Place.Timer) room--;
+        }
+
+        return room < 0;
+    }
+
     /// <summary>Begins an access that <see cref="CanBegin"/> allows. It may complete at once.</summary>
     public void Begin(int cache, int address, bool write)
     {
