@@ -5,6 +5,7 @@ using Cohsim.Protocols.Fifo;
 using Cohsim.Protocols.Linked.Lists;
 using Cohsim.Protocols.Linked.Trees;
 using Cohsim.Protocols.Origin;
+using Cohsim.Protocols.Patch;
 using Cohsim.Protocols.Rings;
 using Cohsim.Protocols.Snooping;
 using Cohsim.Protocols.Tokens;
@@ -21,6 +22,10 @@ internal static class ProtocolCatalogue
         DirectoryProtocol.Mesi,
         DirectoryProtocol.Moesi,
         new BlockingProtocol(),
+        PatchProtocol.Timeout,
+        PatchProtocol.Notify,
+        PatchProtocol.Split,
+        PatchProtocol.Chain,
         FifoProtocol.Fifo,
         FifoProtocol.NonFifo,
         new ListProtocol(),

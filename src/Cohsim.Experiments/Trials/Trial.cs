@@ -11,7 +11,7 @@ internal sealed record Trial(string Name, Func<Settings, IReadOnlyList<string>, 
     [
         .. TrafficTrials.All, .. RingTrials.All, .. AapTrials.All, .. SciTrials.All, .. MultipathTrials.All,
         .. LinkedTrials.All,
-        .. SlottedRingTrials.All, .. TokenTrials.All,
+        .. SlottedRingTrials.All, .. TokenTrials.All, .. PatchTrials.All,
     ];
 
     /// <exception cref="InputException">There is none.</exception>

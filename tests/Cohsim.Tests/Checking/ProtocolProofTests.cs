@@ -1,4 +1,5 @@
 using Cohsim.Machines;
+using Cohsim.Protocols.Patch;
 using Cohsim.Tests.Support;
 using Cohsim.Verification.Checking;
 
@@ -30,13 +31,18 @@ public sealed class ProtocolProofTests
         "tokens.tries=0 tokens.migratory=false",
         "tokens.tries=1 src.entries=8 src.ways=2 src.notices=true",
         "tokens.tries=1 predictor.policy=group predictor.entries=8 predictor.macroblock=64B",
+        "patch.tenure=true patch.migratory=false patch.use_timeout=0 patch.timeout=100 patch.timer_step=8",
+        "patch.notify_forwarding=false patch.migratory=false",
+        "patch.split_delay=9 patch.use_timeout=0",
+        "patch.chain_length=3 patch.use_timeout=0",
         "snoop.upgrades=false",
         "snoop.silent_evictions=false",
         "snoop.silent_evictions=false snoop.upgrades=false",
     ];
 
     // These have a million states or so with two caches, and more than memory holds with three, or with two addresses.
-    private static readonly string[] Large = ["token-b", "token-m", "token-src"];
+    private static readonly string[] Large =
+        ["token-b", "token-m", "token-src", "patch-timeout", "patch-notify", "patch-split", "patch-chain"];
 
     public static TheoryData<string> Protocols => [.. Catalogue.Protocols.Select(protocol => protocol.Name)];
 
@@ -69,7 +75,7 @@ public sealed class ProtocolProofTests
 
     [Theory]
     [MemberData(nameof(Protocols))]
-    public void Holds_with_two_caches(string protocol) => Checks.AssertVerified(Checks.Named(protocol), QuickSize(protocol));
+    public void Holds_with_two_caches(string protocol) => AssertQuickly(protocol);
 
     [Theory]
     [MemberData(nameof(Protocols))]
@@ -77,8 +83,7 @@ public sealed class ProtocolProofTests
 
     [Theory]
     [MemberData(nameof(Variants))]
-    public void Variant_holds_with_two_caches(string protocol, string variant) =>
-        Checks.AssertVerified(Checks.Named(protocol), QuickSize(protocol), variant);
+    public void Variant_holds_with_two_caches(string protocol, string variant) => AssertQuickly(protocol, variant);
 
     // Two addresses have about a quarter of the square of one address's states. The rest is left to the long test.
     [Theory]
@@ -104,12 +109,21 @@ public sealed class ProtocolProofTests
     public void Variant_holds_with_three_caches_or_two_in_full(string protocol, string variant) =>
         Checks.AssertVerified(Checks.Named(protocol), Large.Contains(protocol) ? Checks.TwoCaches : new(), variant);
 
+    // PATCH is large even at the quick size, so only the long tests finish its proofs.
+    private static void AssertQuickly(string protocol, string variant = "")
+    {
+        var named = Checks.Named(protocol);
+        if (named is not PatchProtocol) Checks.AssertVerified(named, QuickSize(protocol), variant);
+        else AssertSoundWithin(variant == "" ? 100_000 : 20_000, protocol, QuickSize(protocol), variant);
+    }
+
     private static CheckRequest QuickSize(string protocol) =>
         Large.Contains(protocol) ? Checks.TwoCaches with { Values = 1, Recalls = false } : Checks.TwoCaches;
 
-    private static void AssertSoundWithin(int budget, string protocol, CheckRequest request)
+    private static void AssertSoundWithin(int budget, string protocol, CheckRequest request, string variant = "")
     {
-        CheckResult result = Checks.Run(Checks.Named(protocol), request with { Search = new() { MostStates = budget } });
+        request = request with { Search = new() { MostStates = budget } };
+        CheckResult result = Checks.Run(Checks.Named(protocol), request, variant);
         if (result.Counterexample is not null) Assert.Fail(CheckText.Of(result));
         bool cut = Math.Max(result.States, result.StarvationStates ?? 0) > budget;
         Assert.Equal(cut ? Verdict.Incomplete : Verdict.Verified, result.Verdict);
