@@ -19,6 +19,19 @@ public class WorkloadRunTests
         Workloads.All.Select(workload => workload.Name).Order(),
         Commands.Select(command => command.Split(' ')[0]).Distinct().Order());
 
+    [LongTheory]
+    [MemberData(nameof(SmallRuns))]
+    public void It_passes_the_check_under_every_protocol_with_tiny_caches(string command)
+    {
+        GuestProgram program = Guests.Workload(command);
+        string expected = Guests.Run(program, "cores=4").Output;
+        Assert.All(Catalogue.Protocols, protocol =>
+        {
+            GuestRun run = Guests.Run(program, $"{Guests.MachineFor(protocol.Name)} cores=4 {Guests.TinyCaches} run.check=true");
+            Assert.True((0, expected) == (run.Result.ExitStatus, run.Output), $"{protocol.Name}: {run.Result.Problem}");
+        });
+    }
+
     [Theory]
     [MemberData(nameof(SmallRuns))]
     public void It_equals_lock_step_and_passes_the_check(string command)

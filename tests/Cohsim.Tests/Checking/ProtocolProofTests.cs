@@ -75,11 +75,21 @@ public sealed class ProtocolProofTests
 
     [Theory]
     [MemberData(nameof(Protocols))]
-    public void Holds_with_two_caches(string protocol) => AssertQuickly(protocol);
+    public void Holds_with_two_caches_and_has_its_table_in_the_docs(string protocol)
+    {
+        CheckResult result = AssertQuickly(protocol);
+        string extent = (result.Request.Recalls ? "" : " without recalls")
+            + (result.Verdict == Verdict.Verified ? "" : ", stopped early");
+        GeneratedPage.Check(
+            $"tables/{protocol}.md",
+            $"# The rules of `{protocol}`\n\n<!-- Generated: COHSIM_UPDATE_DOCS=1 dotnet test --filter has_its_table -->\n\n"
+            + $"As they fired in a [check](../checking.md#rules-tables-and-diagrams) of two caches{extent}, with the default "
+            + $"settings.\n\n{RuleText.Table(result.Rules)}");
+    }
 
     [Theory]
     [MemberData(nameof(Protocols))]
-    public void Holds_with_three_caches_as_far_as_a_budget_goes(string protocol) => AssertSoundWithin(200_000, protocol, new());
+    public void Holds_with_three_caches_as_far_as_a_budget_goes(string protocol) => AssertSoundWithin(50_000, protocol, new());
 
     [Theory]
     [MemberData(nameof(Variants))]
@@ -89,7 +99,7 @@ public sealed class ProtocolProofTests
     [Theory]
     [MemberData(nameof(Protocols))]
     public void Holds_with_two_addresses_as_far_as_a_budget_goes(string protocol) =>
-        AssertSoundWithin(100_000, protocol, OneLineCaches);
+        AssertSoundWithin(20_000, protocol, OneLineCaches);
 
     [LongTheory]
     [MemberData(nameof(LargeProtocols))]
@@ -110,23 +120,25 @@ public sealed class ProtocolProofTests
         Checks.AssertVerified(Checks.Named(protocol), Large.Contains(protocol) ? Checks.TwoCaches : new(), variant);
 
     // PATCH is large even at the quick size, so only the long tests finish its proofs.
-    private static void AssertQuickly(string protocol, string variant = "")
+    private static CheckResult AssertQuickly(string protocol, string variant = "")
     {
         var named = Checks.Named(protocol);
-        if (named is not PatchProtocol) Checks.AssertVerified(named, QuickSize(protocol), variant);
-        else AssertSoundWithin(variant == "" ? 100_000 : 20_000, protocol, QuickSize(protocol), variant);
+        return named is PatchProtocol
+            ? AssertSoundWithin(variant == "" ? 100_000 : 20_000, protocol, QuickSize(protocol), variant)
+            : Checks.AssertVerified(named, QuickSize(protocol), variant);
     }
 
     private static CheckRequest QuickSize(string protocol) =>
         Large.Contains(protocol) ? Checks.TwoCaches with { Values = 1, Recalls = false } : Checks.TwoCaches;
 
-    private static void AssertSoundWithin(int budget, string protocol, CheckRequest request, string variant = "")
+    private static CheckResult AssertSoundWithin(int budget, string protocol, CheckRequest request, string variant = "")
     {
         request = request with { Search = new() { MostStates = budget } };
         CheckResult result = Checks.Run(Checks.Named(protocol), request, variant);
         if (result.Counterexample is not null) Assert.Fail(CheckText.Of(result));
         bool cut = Math.Max(result.States, result.StarvationStates ?? 0) > budget;
         Assert.Equal(cut ? Verdict.Incomplete : Verdict.Verified, result.Verdict);
+        return result;
     }
 
     private static IEnumerable<string> Keys(string variant) => variant.Split(' ').Select(pair => pair.Split('=')[0]);

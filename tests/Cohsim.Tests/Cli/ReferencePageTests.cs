@@ -1,4 +1,5 @@
 using Cohsim.Machines;
+using Cohsim.Tests.Support;
 
 namespace Cohsim.Tests.Cli;
 
@@ -34,16 +35,12 @@ public class ReferencePageTests
 
     private static void Check(string name, Listing listing)
     {
-        string root = AppContext.BaseDirectory;
-        while (!File.Exists(Path.Join(root, "Cohsim.slnx")))
-            root = Path.GetDirectoryName(root) ?? throw new DirectoryNotFoundException();
-        string path = Path.Join(root, "docs", name), page = File.ReadAllText(path).ReplaceLineEndings("\n");
+        string page = GeneratedPage.Read(name);
         Assert.Contains(Marker, page);
 
         string current = $"{page.Split(Marker)[0]}{Marker}\n{Row(listing.Columns)}{Row(listing.Columns.Select(_ => "---"))}"
             + string.Concat(listing.Rows.Select(row => Row([$"`{row[0]}`", .. row[1..].Select(Escape)])));
-        if (Environment.GetEnvironmentVariable("COHSIM_UPDATE_DOCS") == "1") File.WriteAllText(path, current);
-        else Assert.True(page == current, $"docs/{name} is stale; run the tests once with COHSIM_UPDATE_DOCS=1");
+        GeneratedPage.Check(name, current);
     }
 
     private static string Row(IEnumerable<string> cells) => $"| {string.Join(" | ", cells)} |\n";

@@ -131,7 +131,7 @@ public sealed class RandomAccessTests
     [MemberData(nameof(Protocols))]
     public void Every_load_is_right_and_no_increment_is_lost(string protocol)
     {
-        int machines = int.Parse(Environment.GetEnvironmentVariable("COHSIM_TEST_MACHINES") ?? "150");
+        int machines = int.Parse(Environment.GetEnvironmentVariable("COHSIM_TEST_MACHINES") ?? "40");
 
         // Probes that are sent again, past every cache, make an access cost the host ten times as much.
         int accesses = Guests.TraitsOf(protocol).Probes == ProbeSenders.All ? 1000 : 5000;

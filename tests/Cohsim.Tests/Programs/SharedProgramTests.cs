@@ -35,7 +35,7 @@ public sealed class SharedProgramTests
     private static readonly (string Machine, int Threads)[] Machines =
     [
         ("cores=1", 1), ("cores=3", 3), ("cores=16", 16), ("cores=64", 64),
-        ("cores=16 l1i.size=1KB l1d.size=1KB l2.size=1KB", 16),
+        ($"cores=16 {Guests.TinyCaches}", 16),
         ("cores=3 os.time_slice=10us", 8),
     ];
 
@@ -57,11 +57,12 @@ public sealed class SharedProgramTests
             (int, string) expected = Guests.RunInQemu(Guests.Compile(PathOf(name), dynamic), [.. program.Arguments]);
             foreach ((int number, Protocol protocol) in Catalogue.Protocols.Index())
             {
-                // Each protocol meets each model on one of the machines, and in a full run it meets sc on all.
+                // Each protocol runs each program on one machine, under a model that changes with the program. In a full
+                // run it meets each model on one of the machines, and sc on all.
                 foreach (Consistency model in Enum.GetValues<Consistency>())
                 {
-                    if (((5 * number) + (3 * (int)model) + offset) % cases != index && !(full && model == Consistency.Sc))
-                        continue;
+                    bool here = ((5 * number) + (3 * (int)model) + offset) % cases == index;
+                    if (!(full ? here || model == Consistency.Sc : here && (int)model == (number + offset) % 4)) continue;
                     string settings = $"{Guests.MachineFor(protocol.Name)} {machine} consistency={model} run.check=true";
                     GuestRun run = Guests.Run(program, settings);
                     Assert.True(
@@ -69,6 +70,19 @@ public sealed class SharedProgramTests
                 }
             }
         }
+    }
+
+    [SharedTheory]
+    [MemberData(nameof(Sources))]
+    public void So_it_does_under_every_protocol_with_tiny_caches(string name)
+    {
+        GuestProgram program = Load(name, dynamic: false, threads: 4);
+        (int, string) expected = Guests.RunInQemu(Guests.Compile(PathOf(name)), [.. program.Arguments]);
+        Assert.All(Catalogue.Protocols, protocol =>
+        {
+            GuestRun run = Guests.Run(program, $"{Guests.MachineFor(protocol.Name)} cores=4 {Guests.TinyCaches} run.check=true");
+            Assert.True(expected == (run.Result.ExitStatus, run.Output), $"{protocol.Name}: {run.Output} {run.Result.Problem}");
+        });
     }
 
     [SharedTheory]

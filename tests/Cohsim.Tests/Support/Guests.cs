@@ -15,6 +15,8 @@ internal static class Guests
 {
     public const string Sysroot = "/usr/riscv64-linux-gnu";
 
+    public const string TinyCaches = "l1i.size=1KB l1d.size=1KB l2.size=1KB";
+
     public const string SlottedRing = "network.model=flit network.topology=slotted-ring";
 
     private static readonly ConcurrentDictionary<(string Source, bool Dynamic), Lazy<string>> Built = new();

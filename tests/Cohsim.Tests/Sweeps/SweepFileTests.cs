@@ -172,6 +172,16 @@ public sealed class SweepFileTests : IDisposable
         Assert.Equal(2 * 2 * 2 * 3, new Grid(sample, Overrides.None, Assert.Fail).Points.Count);
     }
 
+    [Fact]
+    public void Another_sample_has_every_protocol()
+    {
+        var sample = SweepFile.Read(Path.Join(Guests.Repository, "samples", "every-protocol.toml"));
+
+        Assert.Equal(
+            Catalogue.Protocols.Select(protocol => protocol.Name).Order(),
+            new Grid(sample, Overrides.None, Assert.Fail).Points.Select(point => Text(point, "protocol")).Order());
+    }
+
     private static string Text(Point point, string key) => point.Job.Settings.Text(point.Job.Settings.Find(key)!);
 
     private static void AssertIsClean(Grid grid) => Assert.Equal(
