@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Cohsim.Machines;
 using Cohsim.Tests.Programs;
 using Cohsim.Verification.Litmus;
 
@@ -8,6 +9,8 @@ namespace Cohsim.Tests.Litmus;
 [Trait("Needs", "Tools")]
 public sealed class HerdComparisonTests
 {
+    public static TheoryData<string> Protocols => [.. Catalogue.Protocols.Select(protocol => protocol.Name)];
+
     [SharedTheory]
     [InlineData("sc", "sc", null)]
     [InlineData("processor", "tso", "sc")]
@@ -15,10 +18,7 @@ public sealed class HerdComparisonTests
     [InlineData("release", "rvwmo", "tso")]
     public void A_model_stays_within_herd7s_and_goes_beyond_the_next_stricter(string consistency, string bound, string? stricter)
     {
-        string folder = Path.Join(SharedTheoryAttribute.Folder, "litmus");
-        var allowed = JsonSerializer.Deserialize<Dictionary<string, Dictionary<string, HashSet<string>>>>(
-            File.ReadAllText(Path.Join(folder, "allowed.json")))!;
-        IReadOnlyList<LitmusFile> files = LitmusFiles.Find([Path.Join(folder, "tests")]);
+        (Allowed allowed, IReadOnlyList<LitmusFile> files) = Suite();
         Assert.Equal(allowed.Keys.Order(), files.Select(file => Path.GetFileName(file.Path)).Order());
 
         int relaxed = 0;
@@ -33,4 +33,34 @@ public sealed class HerdComparisonTests
         });
         Assert.Equal(stricter is not null, relaxed > 0);
     }
+
+    // Each protocol takes other tests of two threads, and all of those in a full run.
+    [SharedTheory]
+    [MemberData(nameof(Protocols))]
+    public void Every_protocol_gives_just_the_outcomes_of_sc(string protocol)
+    {
+        (Allowed allowed, IReadOnlyList<LitmusFile> files) = Suite();
+        int step = Environment.GetEnvironmentVariable("COHSIM_TEST_FULL") == "1" ? 1 : 40;
+        LitmusFile[] chosen =
+        [
+            .. files.Where(file => LitmusReader.Load(file.Path).Threads.Count == 2)
+                .Where((_, index) => index % step == protocol.Sum(letter => letter) % step),
+        ];
+        Assert.NotEmpty(chosen);
+        Assert.All(Samples.Machine($"protocol={protocol}").Run(chosen, Environment.ProcessorCount), result =>
+        {
+            Assert.True(result.Verdict == LitmusVerdict.Verified, result.Problem);
+            Assert.Equal(allowed[Path.GetFileName(result.Path)]["sc"], result.Outcomes.Select(one => one.Text).ToHashSet());
+        });
+    }
+
+    private static (Allowed, IReadOnlyList<LitmusFile>) Suite()
+    {
+        string folder = Path.Join(SharedTheoryAttribute.Folder, "litmus");
+        return (JsonSerializer.Deserialize<Allowed>(File.ReadAllText(Path.Join(folder, "allowed.json")))!,
+            LitmusFiles.Find([Path.Join(folder, "tests")]));
+    }
+
+    /// <summary>By file and model, herd7's final states.</summary>
+    private sealed class Allowed : Dictionary<string, Dictionary<string, HashSet<string>>>;
 }

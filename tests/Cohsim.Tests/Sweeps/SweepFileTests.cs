@@ -1,6 +1,7 @@
 using System.Text;
 using Cohsim.Experiments.Runs;
 using Cohsim.Experiments.Sweeps;
+using Cohsim.Machines;
 using Cohsim.Tests.Cli;
 using Cohsim.Tests.Support;
 
