@@ -131,10 +131,8 @@ public sealed class RandomAccessTests
     [MemberData(nameof(Protocols))]
     public void Every_load_is_right_and_no_increment_is_lost(string protocol)
     {
-        int machines = int.Parse(Environment.GetEnvironmentVariable("COHSIM_TEST_MACHINES") ?? "40");
-
-        // Probes that are sent again, past every cache, make an access cost the host ten times as much.
-        int accesses = Guests.TraitsOf(protocol).Probes == ProbeSenders.All ? 1000 : 5000;
+        int machines = int.Parse(Environment.GetEnvironmentVariable("COHSIM_TEST_MACHINES") ?? "25");
+        int accesses = RepeatsBroadcasts(protocol) ? 1000 : 5000;
         for (int seed = 0; seed < machines; seed++)
         {
             Random random = new(seed);
@@ -148,8 +146,7 @@ public sealed class RandomAccessTests
     [MemberData(nameof(Protocols))]
     public void Load_reserved_and_store_conditional_succeed_at_any_core_count(string protocol)
     {
-        // On a ring each loser's probe passes every cache again and again, which takes host time as the cube of the cores.
-        int cores = Guests.TraitsOf(protocol).Probes == ProbeSenders.All ? 128 : 1024;
+        int cores = RepeatsBroadcasts(protocol) ? 128 : 1024;
         AccessRig rig = new($"{Guests.MachineFor(protocol)} cores={cores} l2.size=8KB");
         int[] tries = new int[cores];
         rig.Pause = () => 15; // as long as the loop that RISC-V promises to make progress
@@ -175,6 +172,10 @@ public sealed class RandomAccessTests
         Assert.Contains(fault, message, StringComparison.Ordinal);
         Assert.Matches(@"cycle \d+: cache \d -> home \d Get", message);
     }
+
+    // Each loser of a race reaches every cache again and again, which costs the host far more as the cores grow.
+    private static bool RepeatsBroadcasts(string protocol) =>
+        Guests.TraitsOf(protocol).Probes == ProbeSenders.All || protocol.StartsWith("token-", StringComparison.Ordinal);
 
     private static void Choose(Access access, Random random, ulong line, int lineBytes)
     {

@@ -9,6 +9,9 @@ namespace Cohsim.Tests.Programs;
 /// <summary>Running ahead, inline hits and skipped spins must change no statistic.</summary>
 public sealed class LockstepTests
 {
+    /// <summary>One for each protocol.</summary>
+    public static TheoryData<int> Seeds => [.. Enumerable.Range(0, Catalogue.Protocols.Count)];
+
     [Theory]
     [InlineData("fft -n 4096", "")]
     [InlineData("radix -n 8192", "")]
@@ -35,12 +38,13 @@ public sealed class LockstepTests
     public void So_it_does_on_a_bus(string protocol, string command, string machine) =>
         AssertExact(Guests.Workload(command), $"{Guests.MachineFor(protocol)} {machine}");
 
-    [Fact]
-    public void So_it_does_on_random_machines()
-    {
-        for (int seed = 0; seed < 2 * Catalogue.Protocols.Count; seed++)
-            AssertExact(Guests.Workload("fft -n 64 -p 4"), RandomMachine(seed));
-    }
+    [Theory]
+    [MemberData(nameof(Seeds))]
+    public void So_it_does_on_random_machines(int seed) => AssertExact(Guests.Workload("fft -n 64 -p 4"), RandomMachine(seed));
+
+    [LongTheory]
+    [MemberData(nameof(Seeds))]
+    public void So_it_does_on_more_of_them(int seed) => So_it_does_on_random_machines(Catalogue.Protocols.Count + seed);
 
     internal static string RandomMachine(int seed)
     {
