@@ -1,6 +1,7 @@
 using Cohsim.Engine;
 using Cohsim.Guest.Execution;
 using Cohsim.Machines;
+using Cohsim.Protocols;
 using Cohsim.Verification.Litmus;
 
 namespace Cohsim.Tests.Litmus;
@@ -20,10 +21,13 @@ public sealed class ReductionTests
     [MemberData(nameof(Models))]
     public void Random_tests_have_the_outcomes_of_the_unreduced_search(string model)
     {
+        // The unreduced search multiplies the lines' states, and hints make those too many.
+        Protocol[] protocols =
+            [.. Catalogue.Protocols.Where(known => known.Traits.Messages.All(kind => kind.Hint == HintRoute.None))];
         SeededRandom random = new(1, model);
         for (int round = 0; round < 24; round++)
         {
-            string protocol = Catalogue.Protocols[round % Catalogue.Protocols.Count].Name;
+            string protocol = protocols[round % protocols.Length].Name;
             string[] threads = round % 6 == 5 ? [Code(1), Code(1), Code(2)] : [Code(2), Code(3)];
             IEnumerable<string> shown = threads.Select((_, n) => $"{n}:a0; {n}:a1; {n}:a2; {n}:a4; ");
             AssertSame(
