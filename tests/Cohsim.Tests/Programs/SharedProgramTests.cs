@@ -41,14 +41,18 @@ public sealed class SharedProgramTests
 
     public static TheoryData<string> Sources => [.. Arguments.Keys];
 
+    // queue.cpp runs eleven million instructions, which takes minutes under all protocols.
+    public static TheoryData<string> ShortSourcesUnlessFull => [.. Arguments.Keys.Where(name => Full || name != "queue.cpp")];
+
     public static TheoryData<string> PaperPresets => [.. Presets.Names.Intersect(Papers.Names)];
+
+    private static bool Full => Environment.GetEnvironmentVariable("COHSIM_TEST_FULL") == "1";
 
     [SharedTheory]
     [MemberData(nameof(Sources))]
     public void A_program_prints_what_it_prints_under_QEMU(string name)
     {
         Assert.Equal(Arguments.Keys.Order(), Directory.GetFiles(PathOf("")).Select(Path.GetFileName).Order());
-        bool full = Environment.GetEnvironmentVariable("COHSIM_TEST_FULL") == "1";
         int cases = 2 * Machines.Length, offset = Arguments.Keys.Order().ToList().IndexOf(name);
         for (int index = 0; index < cases; index++)
         {
@@ -62,7 +66,7 @@ public sealed class SharedProgramTests
                 foreach (Consistency model in Enum.GetValues<Consistency>())
                 {
                     bool here = ((5 * number) + (3 * (int)model) + offset) % cases == index;
-                    if (!(full ? here || model == Consistency.Sc : here && (int)model == (number + offset) % 4)) continue;
+                    if (!(Full ? here || model == Consistency.Sc : here && (int)model == (number + offset) % 4)) continue;
                     string settings = $"{Guests.MachineFor(protocol.Name)} {machine} consistency={model} run.check=true";
                     GuestRun run = Guests.Run(program, settings);
                     Assert.True(
@@ -73,7 +77,7 @@ public sealed class SharedProgramTests
     }
 
     [SharedTheory]
-    [MemberData(nameof(Sources))]
+    [MemberData(nameof(ShortSourcesUnlessFull))]
     public void So_it_does_under_every_protocol_with_tiny_caches(string name)
     {
         GuestProgram program = Load(name, dynamic: false, threads: 4);
