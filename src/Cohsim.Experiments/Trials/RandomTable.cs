@@ -38,7 +38,7 @@ internal sealed class RandomTable
         }
     }
 
-    /// <summary>Each core writes its share of the table and makes some accesses; when all is quiet, the timed ones follow.</summary>
+    /// <summary>Each core writes its share of the table and makes some accesses; the timed ones follow a pause.</summary>
     /// <param name="warmUp">The accesses of each core that are not measured.</param>
     /// <param name="timed">Those that are.</param>
     /// <param name="cancellation">Ends the run, with an exception.</param>
@@ -71,7 +71,8 @@ internal sealed class RandomTable
         return stats;
     }
 
-    private sealed class Driver(RandomTable table, CacheController cache) : CacheDriver(table._system, cache, buffersStores: false)
+    private sealed class Driver(RandomTable table, CacheController cache)
+        : CacheDriver(table._system, cache, buffersStores: false)
     {
         private readonly Access _access = new(table._system.Machine.LineBytes);
         private readonly SeededRandom _random = new(table._system.Machine.Seed, "table", cache.Self.Tile);

@@ -85,7 +85,8 @@ internal abstract partial class CacheController
         int row = Lines.Find(line);
         if (row == LineTable.None || Caches.Inner is not null) return false;
         ref Frame frame = ref FrameOf(row);
-        if (frame.L1D == TagArray.NoSlot || frame.Permission == Permission.None || (write & !frame.TakesStoresUnseen)) return false;
+        if (frame.L1D == TagArray.NoSlot || frame.Permission == Permission.None || (write & !frame.TakesStoresUnseen))
+            return false;
         (Caches.L1D.Used[frame.L1D], frame.Unused) = (cycle, 0);
         return true;
     }

@@ -119,7 +119,8 @@ internal abstract partial class CacheController : Controller
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool IsHeldOff(int row, int message) =>
-        Fabric.RoleOf(Pool[message].Body.Kind) == MessageRole.Intervention && _reservation.HoldsOff(Lines.LineOf(row), Events.Now);
+        Fabric.RoleOf(Pool[message].Body.Kind) == MessageRole.Intervention
+        && _reservation.HoldsOff(Lines.LineOf(row), Events.Now);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Take(int message)

@@ -43,7 +43,7 @@ public interface ICacheContext : IContext
     // The rest is for protocols that snoop. A bus runs one transaction at a time for each line: from a grant until the
     // last message that it caused has arrived.
 
-    /// <summary>Asks for the bus. When it is granted, this cache gets <paramref name="grant"/>, and may then broadcast once.</summary>
+    /// <summary>Asks for the bus. In its turn this cache gets <paramref name="grant"/>, and may then broadcast once.</summary>
     void RequestBus(Message grant);
 
     /// <summary>

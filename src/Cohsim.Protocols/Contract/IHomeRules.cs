@@ -1,6 +1,6 @@
 namespace Cohsim.Protocols;
 
-/// <summary>The half of a protocol that runs at a line's home. The home's copy is memory, wherever its bytes are cached.</summary>
+/// <summary>The half of a protocol that runs at a line's home. Its copy is memory, wherever its bytes are cached.</summary>
 /// <typeparam name="TEntry">The state of one line. Its default value is idle.</typeparam>
 public interface IHomeRules<TEntry>
     where TEntry : unmanaged

@@ -51,7 +51,7 @@ public readonly ref struct NodeSet
     /// <summary>Adds a node that is no member, or removes one that is.</summary>
     public void Flip(NodeId node) => WordOf(node) ^= 1UL << node.Index;
 
-    /// <summary>Adds all that share a group with a node, where each group is <paramref name="size"/> consecutive caches.</summary>
+    /// <summary>Adds all that share a group with a node, where a group is <paramref name="size"/> consecutive caches.</summary>
     public void AddGroupOf(NodeId node, int size)
     {
         if (node.IsHome) throw NotACache();

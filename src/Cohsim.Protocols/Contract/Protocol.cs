@@ -42,7 +42,7 @@ public interface IProtocolHost
     {
     }
 
-    /// <summary>Gives the timed machine a maker of each node's predictor. A node for which it makes none predicts nobody.</summary>
+    /// <summary>Gives the timed machine a maker of each node's predictor. A node without one predicts nobody.</summary>
     void Predictors(Func<PredictorSite, Predictor?> make)
     {
     }

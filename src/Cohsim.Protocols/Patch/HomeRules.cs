@@ -74,7 +74,7 @@ internal readonly struct HomeRules(Variant variant, SharerEncoding encoding) : I
         return Forward(ref home, ref entry, request, activates: false);
     }
 
-    /// <summary>Sets all tokens that the request needs on their way. The activation goes with the owner token, if it can.</summary>
+    /// <summary>Starts the tokens that the request needs. The activation goes with the owner token if it can.</summary>
     private HomeState Forward<THome>(ref THome home, ref HomeEntry entry, Message request, bool activates)
         where THome : struct, IHomeContext
     {

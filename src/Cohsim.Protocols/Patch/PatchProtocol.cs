@@ -57,7 +57,8 @@ internal sealed class PatchProtocol : Protocol
         "patch-notify", "PATCH whose home notifies each racing request.", new(Denial.Notify, Chains: false));
 
     public static PatchProtocol Split { get; } = new(
-        "patch-split", "PATCH whose home notifies a copy of each request, and needs no buffer.", new(Denial.Split, Chains: false));
+        "patch-split", "PATCH whose home notifies a copy of each request, and needs no buffer.",
+        new(Denial.Split, Chains: false));
 
     public static PatchProtocol Chain { get; } = new(
         "patch-chain", "PATCH in which each racing request activates the next.", new(Denial.Notify, Chains: true));

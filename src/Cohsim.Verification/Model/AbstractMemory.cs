@@ -8,7 +8,7 @@ namespace Cohsim.Verification.Model;
 /// Caches, homes, a network and a bus that run a protocol's own rules without time, and with one byte for a line's data.
 /// It is a workspace for one thread: load a state, take a step, look at <see cref="Fault"/>, and save the result.
 /// </summary>
-/// <remarks>This file has the state; others have the steps, the running of a rule, heuristics, the bus and the invariants.</remarks>
+/// <remarks>This file has the state; others have the steps, the rules, heuristics, the bus and the invariants.</remarks>
 internal sealed partial class AbstractMemory
 {
     /// <summary>The home's number as a node.</summary>

@@ -51,7 +51,7 @@ internal sealed class StateFields
     /// <summary>The enum that names the state: the field <c>State</c>, or else the first.</summary>
     public StateField? Main { get; }
 
-    /// <summary>Whether a node id shares its bytes with something else, as in a message, so that nodes cannot be renamed.</summary>
+    /// <summary>Whether a node id shares its bytes with something else, as in a message, and cannot be renamed.</summary>
     public bool HasUnions { get; }
 
     /// <summary>Where the node ids are. The byte there is zero for the home, or a cache's number plus one.</summary>

@@ -4,7 +4,7 @@ using Cohsim.Verification.Model;
 
 namespace Cohsim.Tests.Checking;
 
-/// <summary>The figures are those of Raghavan, Blundell and Martin, "Token Tenure and PATCH", as their captions tell them.</summary>
+/// <summary>The figures are those of Raghavan, Blundell and Martin, "Token Tenure and PATCH", from their captions.</summary>
 public sealed class TokenTenureTests
 {
     [Fact]

@@ -151,7 +151,8 @@ public sealed class PatchTests
         return end - start;
     }
 
-    private static StatGroup Kind(StatGroup stats, string name) => stats.Items("network.kinds").Single(kind => kind.Label == name);
+    private static StatGroup Kind(StatGroup stats, string name) =>
+        stats.Items("network.kinds").Single(kind => kind.Label == name);
 
     private static long Messages(StatGroup stats, string kind) => Kind(stats, kind).Count("messages");
 
