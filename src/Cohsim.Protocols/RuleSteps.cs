@@ -1,6 +1,6 @@
 namespace Cohsim.Protocols;
 
-/// <summary>Actions that end in a state, so that one fits a row of a protocol's table.</summary>
+/// <summary>Actions that protocols share. Most end in a state, so that one fits a row of a table.</summary>
 internal static class RuleSteps
 {
     public static TState TellHome<TCache, TKind, TState>(ref TCache cache, TKind kind, TState then)
@@ -31,6 +31,23 @@ internal static class RuleSteps
     {
         cache.TakeData();
         return Complete(ref cache, then);
+    }
+
+    /// <summary>
+    /// Empties the sharer set, and says how many acks the requester will get. Neither it nor the supplier is invalidated, and
+    /// either may be the home.
+    /// </summary>
+    public static short InvalidateSharers<THome, TKind>(ref THome home, TKind kind, NodeId supplier, NodeId requester)
+        where THome : struct, IHomeContext
+        where TKind : unmanaged, Enum
+    {
+        NodeSet sharers = home.Sharers;
+        if (!requester.IsHome) sharers.Remove(requester);
+        if (!supplier.IsHome) sharers.Remove(supplier);
+        short count = (short)sharers.Count;
+        if (count > 0) home.Multicast(sharers, Message.Of(kind) with { Requester = requester });
+        sharers.Clear();
+        return count;
     }
 
     public static TState Stall<TContext, TState>(ref TContext context, TState unchanged)

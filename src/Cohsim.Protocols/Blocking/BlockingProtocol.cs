@@ -18,6 +18,10 @@ internal sealed class BlockingProtocol : Protocol
     private static readonly Setting<bool> Migratory = Setting.Flag(
         "blocking.migratory", true, "Whether a cache that has written a line gives it whole to a reader, who may then write it.");
 
+    private static readonly Setting<bool> MovingOwner = Setting.Flag(
+        "blocking.moving_owner", true,
+        "Whether the reader of a dirty line becomes its owner. If not, the owner goes on supplying it, as in plain MOESI.");
+
     private static readonly Setting<int> WriterEntries = Setting.Count(
         "blocking.writer_predictor", 0, 0, 1 << 20,
         "Entries in each cache's table of who supplies each load instruction, for reads in two hops; 0 for none.");
@@ -26,7 +30,8 @@ internal sealed class BlockingProtocol : Protocol
 
     public override string Summary => "Directory that blocks a line for each request; MOESI with the F state and migration.";
 
-    public override IReadOnlyList<Setting> Settings => [.. SharerEncoding.Settings, ForwardState, Migratory, WriterEntries];
+    public override IReadOnlyList<Setting> Settings =>
+        [.. SharerEncoding.Settings, ForwardState, Migratory, MovingOwner, WriterEntries];
 
     // Borrow is an intervention between caches whether or not it is ever sent, as traits cannot depend on settings.
     public override ProtocolTraits Traits { get; } = new(
@@ -58,7 +63,8 @@ internal sealed class BlockingProtocol : Protocol
     {
         (bool forwardState, int entries) = (settings.Get(ForwardState), settings.Get(WriterEntries));
         var encoding = SharerEncoding.From(settings);
-        host.Caches<CacheRules, CacheLine>(new(forwardState, settings.Get(Migratory), predicts: entries > 0));
+        host.Caches<CacheRules, CacheLine>(
+            new(forwardState, settings.Get(Migratory), settings.Get(MovingOwner), predicts: entries > 0));
         host.Homes<HomeRules, HomeEntry>(new(forwardState, encoding));
         if (entries > 0) host.Predictors(site => site.Self.IsHome ? null : new WriterPredictor(entries));
         if (encoding.HasGroups) host.NotSymmetric();

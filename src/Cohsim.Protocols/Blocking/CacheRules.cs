@@ -7,8 +7,9 @@ namespace Cohsim.Protocols.Blocking;
 /// <summary>The cache's table in <see cref="BlockingProtocol"/>.</summary>
 /// <param name="forwardState">Whether a clean line that is shared has a cache as its owner.</param>
 /// <param name="migratory">Whether a cache that has written a line gives it whole to a reader.</param>
+/// <param name="movingOwner">Whether the reader of a dirty line becomes its owner.</param>
 /// <param name="predicts">Whether a reader may go straight to a predicted owner.</param>
-internal readonly struct CacheRules(bool forwardState, bool migratory, bool predicts) : ICacheRules<CacheLine>
+internal readonly struct CacheRules(bool forwardState, bool migratory, bool movingOwner, bool predicts) : ICacheRules<CacheLine>
 {
     public Permission PermissionOf(in CacheLine line) => line.State switch
     {
@@ -64,6 +65,8 @@ internal readonly struct CacheRules(bool forwardState, bool migratory, bool pred
             (FwdGetS or FwdGetM or Recall, F or O or FM_AC or OM_AC or FI_L or OI_L) when line.Loans > 0 =>
                 AwaitLoans(ref cache, ref line, message),
             (FwdGetS, M) when migratory => Supply(ref cache, ref line, message, Mm, then: I),
+            (FwdGetS, O or Mm or M) when !movingOwner => SupplyAndStay(ref cache, ref line, message, then: O),
+            (FwdGetS, OM_AC or OI_A) when !movingOwner => SupplyAndStay(ref cache, ref line, message, then: line.State),
             (FwdGetS, E or F) => Supply(ref cache, ref line, message, CleanReader, then: S),
             (FwdGetS, O or Mm or M) => Supply(ref cache, ref line, message, O, then: S),
             (FwdGetS, FM_AC) => Supply(ref cache, ref line, message, CleanReader, then: SM_AD),
@@ -110,7 +113,7 @@ internal readonly struct CacheRules(bool forwardState, bool migratory, bool pred
         where TCache : struct, ICacheContext
     {
         cache.Learn(WriterPredictor.Supplied, data.Sender);
-        cache.Send(NodeId.Home, Message.Of(Unblock) with { Tag = data.Tag });
+        cache.Send(NodeId.Home, Message.Of(Unblock) with { Tag = data.Tag, Flag = data.Flag });
         return FillAndComplete(ref cache, then: (CacheState)data.Tag);
     }
 
@@ -149,6 +152,14 @@ internal readonly struct CacheRules(bool forwardState, bool migratory, bool pred
     {
         line.Closing = false;
         cache.SendData(forward.Requester, Message.Of(Data) with { Tag = (int)reader });
+        return then;
+    }
+
+    private static CacheState SupplyAndStay<TCache>(ref TCache cache, ref CacheLine line, Message forward, CacheState then)
+        where TCache : struct, ICacheContext
+    {
+        line.Closing = false;
+        cache.SendData(forward.Requester, Message.Of(Data) with { Tag = (int)S, Flag = true });
         return then;
     }
 

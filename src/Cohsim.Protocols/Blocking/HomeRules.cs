@@ -49,6 +49,7 @@ internal readonly struct HomeRules(bool forwardState, SharerEncoding encoding) :
             (GetS, I or Held) => ServeRead(ref home, entry, message.Sender),
             (GetM, I or Held) => ServeWrite(ref home, entry, message.Sender),
             (Put, I or Held) => TakeBack(ref home, ref entry, message),
+            (Unblock, Reading) when message.Flag => RecordSharer(ref home, message.Sender),
             (Unblock, Reading or Writing) => Record(ref home, ref entry, message.Sender, (CacheState)message.Tag),
             (InvAck or Returned, Recalling) => CountAnswer(ref home, ref entry, message),
             (Loan, Held or Reading) => RecordLoan(ref home, message, then: entry.State),
@@ -59,7 +60,7 @@ internal readonly struct HomeRules(bool forwardState, SharerEncoding encoding) :
     public void OnRecall<THome>(ref THome home, ref HomeEntry entry)
         where THome : struct, IHomeContext
     {
-        entry.Acks = InvalidateSharers(ref home, entry.Owner, NodeId.Home);
+        entry.Acks = InvalidateSharers(ref home, Inv, entry.Owner, NodeId.Home);
         if (!entry.Owner.IsHome)
         {
             home.Send(entry.Owner, Message.Of(Recall));
@@ -81,24 +82,11 @@ internal readonly struct HomeRules(bool forwardState, SharerEncoding encoding) :
     private static HomeState ServeWrite<THome>(ref THome home, HomeEntry entry, NodeId writer)
         where THome : struct, IHomeContext
     {
-        short acks = InvalidateSharers(ref home, entry.Owner, writer);
+        short acks = InvalidateSharers(ref home, Inv, entry.Owner, writer);
         if (entry.Owner.IsHome) home.SendData(writer, Message.Of(Data) with { Count = acks });
         else if (entry.Owner == writer) home.Send(writer, Message.Of(AckCount) with { Count = acks });
         else home.Send(entry.Owner, Message.Of(FwdGetM) with { Requester = writer, Count = acks });
         return Writing;
-    }
-
-    /// <summary>Empties the sharer set, and says how many acks the requester will get.</summary>
-    private static short InvalidateSharers<THome>(ref THome home, NodeId owner, NodeId requester)
-        where THome : struct, IHomeContext
-    {
-        NodeSet sharers = home.Sharers;
-        if (!requester.IsHome) sharers.Remove(requester);
-        if (!owner.IsHome) sharers.Remove(owner);
-        short count = (short)sharers.Count;
-        if (count > 0) home.Multicast(sharers, Message.Of(Inv) with { Requester = requester });
-        sharers.Clear();
-        return count;
     }
 
     // The Put of a cache that has lost the line meanwhile is only acknowledged.
@@ -122,6 +110,13 @@ internal readonly struct HomeRules(bool forwardState, SharerEncoding encoding) :
         if (shared && !entry.Owner.IsHome) encoding.Add(home.Sharers, entry.Owner);
         if (state == CacheState.S) encoding.Add(home.Sharers, requester);
         entry.Owner = state == CacheState.S ? NodeId.Home : requester;
+        return Held;
+    }
+
+    private HomeState RecordSharer<THome>(ref THome home, NodeId reader)
+        where THome : struct, IHomeContext
+    {
+        encoding.Add(home.Sharers, reader);
         return Held;
     }
 

@@ -19,7 +19,10 @@ internal enum Kind : byte
     /// <summary>Tells the owner to give the line back to the home.</summary>
     Recall,
 
-    /// <summary>The line, with the <see cref="CacheState"/> for a reader as its tag, or a writer's count of acks.</summary>
+    /// <summary>
+    /// The line, with the <see cref="CacheState"/> for a reader as its tag, or a writer's count of acks. The flag says that its
+    /// sender stays the owner.
+    /// </summary>
     Data,
 
     /// <summary>The count of acks, for an owner that asked to write.</summary>
@@ -30,7 +33,9 @@ internal enum Kind : byte
     /// <summary>Answers a recall. The flag says that dirty data comes with it.</summary>
     Returned,
 
-    /// <summary>The request is complete. The tag is the requester's new <see cref="CacheState"/>.</summary>
+    /// <summary>
+    /// The request is complete. The tag is the requester's new <see cref="CacheState"/>, and the flag is that of its data.
+    /// </summary>
     Unblock,
 
     // The rest is for writer prediction.

@@ -54,7 +54,7 @@ internal readonly struct HomeRules(bool chains) : IHomeRules<HomeEntry>
     {
         entry.Acks = (short)home.Sharers.Count;
         if (!entry.Supplier.IsHome) home.Send(entry.Supplier, Message.Of(BackInv));
-        InvalidateSharers(ref home, entry.Supplier, NodeId.Home);
+        InvalidateSharers(ref home, Inv, entry.Supplier, NodeId.Home);
         (entry.State, entry.Supplier) = (Recalling, NodeId.Home);
     }
 
@@ -76,24 +76,11 @@ internal readonly struct HomeRules(bool chains) : IHomeRules<HomeEntry>
         bool hasData = entry.Supplier == writer;
         if (entry.Supplier.IsHome) home.SendData(writer, Message.Of(Data));
         else if (!hasData) home.Send(entry.Supplier, Message.Of(PrbRfo) with { Requester = writer });
-        short acks = InvalidateSharers(ref home, entry.Supplier, writer);
+        short acks = InvalidateSharers(ref home, Inv, entry.Supplier, writer);
         home.Send(writer, Message.Of(Marker) with { Count = acks, Flag = hasData });
         home.Sharers.Add(writer);
         entry.Supplier = writer;
         return Held;
-    }
-
-    /// <summary>Empties the sharer set, and says how many acks the requester will get.</summary>
-    private static short InvalidateSharers<THome>(ref THome home, NodeId supplier, NodeId requester)
-        where THome : struct, IHomeContext
-    {
-        NodeSet sharers = home.Sharers;
-        if (!requester.IsHome) sharers.Remove(requester);
-        if (!supplier.IsHome) sharers.Remove(supplier);
-        short count = (short)sharers.Count;
-        if (count > 0) home.Multicast(sharers, Message.Of(Inv) with { Requester = requester });
-        sharers.Clear();
-        return count;
     }
 
     // If the sender is no longer the supplier, a probe will take the data from its victim buffer.

@@ -118,6 +118,7 @@ internal readonly struct HomeRules(bool exclusive, SharerEncoding encoding) : IH
     }
 
     /// <summary>Empties the sharer set, and says how many acks the requester will get.</summary>
+    /// <remarks>Unlike the shared step it multicasts to nobody, so a table of two caches shows the whole rule.</remarks>
     private static short InvalidateSharers<THome>(ref THome home, ref HomeEntry entry, NodeId requester)
         where THome : struct, IHomeContext
     {

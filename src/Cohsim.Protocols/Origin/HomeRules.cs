@@ -83,7 +83,7 @@ internal readonly struct HomeRules : IHomeRules<HomeEntry>
         where THome : struct, IHomeContext
     {
         if (entry.State == Exclusive) home.Send(entry.Owner, Message.Of(IntervEx));
-        else entry.Acks = Invalidate(ref home, NodeId.Home);
+        else entry.Acks = InvalidateSharers(ref home, Inv, NodeId.Home, NodeId.Home);
         entry.State = entry.State == Exclusive ? BusyUnowned : Recalling;
     }
 
@@ -106,21 +106,11 @@ internal readonly struct HomeRules : IHomeRules<HomeEntry>
     private static HomeState MakeOwner<THome>(ref THome home, ref HomeEntry entry, NodeId owner, Kind reply)
         where THome : struct, IHomeContext
     {
-        home.Sharers.Remove(entry.Owner = owner);
-        Message answer = Message.Of(reply) with { Count = Invalidate(ref home, owner) };
+        entry.Owner = owner;
+        Message answer = Message.Of(reply) with { Count = InvalidateSharers(ref home, Inv, NodeId.Home, owner) };
         if (reply == ExReply) home.SendData(owner, answer);
         else home.Send(owner, answer);
         return Exclusive;
-    }
-
-    /// <summary>Empties the sharer set, and says how many acks the requester will get.</summary>
-    private static short Invalidate<THome>(ref THome home, NodeId requester)
-        where THome : struct, IHomeContext
-    {
-        short count = (short)home.Sharers.Count;
-        if (count > 0) home.Multicast(home.Sharers, Message.Of(Inv) with { Requester = requester });
-        home.Sharers.Clear();
-        return count;
     }
 
     private static HomeState Intervene<THome>(ref THome home, ref HomeEntry entry, NodeId requester, Kind order, HomeState then)

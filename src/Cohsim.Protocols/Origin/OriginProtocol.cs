@@ -13,7 +13,8 @@ internal sealed class OriginProtocol : Protocol
 
     private static readonly Setting<bool> Eager = Setting.Flag(
         "origin.eager_replies", false,
-        "Whether a write is performed before its invalidations are acknowledged. Then stores are not atomic.");
+        "Whether a write is performed before its invalidations are acknowledged. Then stores are not atomic and fences do "
+        + "not wait for them, so a correct program may go wrong.");
 
     private static readonly Setting<int> Patience = Setting.Count(
         "origin.patience", 8, 0, byte.MaxValue, "Refusals of one miss after which a busy home queues it; 0 for never.");

@@ -15,7 +15,8 @@ internal sealed class UpdateProtocol : Protocol
 
     private static readonly Setting<int> Phases = Setting.Count(
         "update.phases", 2, 1, 2,
-        "With 2, a write locks the other copies before it updates them. With 1 it does not, and stores are not atomic.");
+        "With 2, a write locks the other copies before it updates them. With 1 stores are not atomic and fences do not "
+        + "wait for them, so a correct program may go wrong.");
 
     private static readonly Setting<int> Threshold = Setting.Count(
         "update.threshold", 4, 1, byte.MaxValue,

@@ -4,14 +4,12 @@ using Cohsim.Protocols;
 using Cohsim.Protocols.Chains;
 using Cohsim.Tests.Programs;
 using Cohsim.Tests.Support;
+using static Cohsim.Tests.Machines.HopCounting;
 
 namespace Cohsim.Tests.Machines;
 
 public sealed class ChainTests
 {
-    // Every hop takes as long, and so much longer than all else that a miss's time gives their number.
-    private const string Machine = "cores=8 l2.size=0 home.in_memory=true network.topology=fixed network.latency=1000";
-
     // Memory is two hops and five hops' time from the home, so that a miss to it takes nine.
     private const string SlowMemory = "home.in_memory=false memory.latency=5000";
 
@@ -92,7 +90,7 @@ public sealed class ChainTests
     {
         Protocol ccc = ChainedProtocol.Ccc;
         Redeclared protocol = new(ccc, works ? ccc.Traits : ccc.Traits with { HomeWorksWhileReading = false });
-        AccessRig rig = new($"{Machine} {SlowMemory}", protocol: protocol);
+        AccessRig rig = new($"{SlowHops} {SlowMemory}", protocol: protocol);
         Assert.Equal([9, 10, 11], rig.Time(MemoryOperation.Load, (1, A), (2, A), (3, A)).Select(Hops));
         Assert.Equal(waiting, rig.Stats().Count("waits.requests.messages"));
     }
@@ -149,10 +147,7 @@ public sealed class ChainTests
     public void A_barrier_is_exact_however_it_is_stepped(string machine) =>
         LockstepTests.AssertExact(Guests.Workload("barriers -n 20 -c 8"), $"cores=5 {machine}");
 
-    private static AccessRig Rig(string settings) => new($"{Machine} {settings}");
+    private static AccessRig Rig(string settings) => new($"{SlowHops} {settings}");
 
-    private static long Hops(long cycles) => cycles / 1000;
-
-    private static long Sent(AccessRig rig, string kind) =>
-        rig.Stats().Items("network.kinds").Single(known => known.Label == kind).Count("messages");
+    private static long Sent(AccessRig rig, string kind) => rig.Traffic(kind).Messages;
 }
