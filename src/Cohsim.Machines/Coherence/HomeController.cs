@@ -30,6 +30,7 @@ internal abstract class HomeController : Controller
     private readonly long _occupancy;
     private long _freeAt;
     private long _stamp;
+    private bool _answered;
     private long _handled, _stalls, _recalls, _invalidating;
 
     protected HomeController(MemorySystem system, int tile, int entryBytes)
@@ -89,9 +90,12 @@ internal abstract class HomeController : Controller
         Pool[probe].To = Self;
         System.Record(in Pool[probe]);
         BeginRule(row, probe, Pool[probe].IsIdeal);
+        _answered = false;
         RunMessageRule(row, Pool[probe].Body);
         if (Stalled) Fail("stalls, which a ring does not allow, on");
-        Occupy();
+
+        // Probes that go unanswered come again without waiting for the home, so they could book its time faster than it passes.
+        if (_answered || Pool[probe].From == Self) Occupy();
         SettleFrom(row);
     }
 
@@ -284,6 +288,7 @@ internal abstract class HomeController : Controller
     private void Send(NodeId receiver, Message body, bool withData)
     {
         int message = Compose(receiver, body);
+        _answered = true;
         if (withData) SizeUpdate(message);
         _data.Send(Row, message, withData, Departure);
     }
@@ -298,6 +303,7 @@ internal abstract class HomeController : Controller
 
     private void Multicast(NodeSet receivers, Message body, bool withData)
     {
+        _answered = true;
         long each = IsIdeal ? 0 : System.Controllers.InvalidationOccupancy;
         if (!_data.FollowsRead(Row, body.Kind) && !IsIdeal && each == 0 && (!withData || _data.IsAtHand(Row)))
         {
@@ -339,7 +345,11 @@ internal abstract class HomeController : Controller
 
         public void Circulate(Message probe) => home.Circulate(probe, home.Departure);
 
-        public void Signal(short lines) => home.SignalOnProbe(lines);
+        public void Signal(short lines)
+        {
+            home._answered = true;
+            home.SignalOnProbe(lines);
+        }
 
         public void TakeData() => home.TakeData();
 

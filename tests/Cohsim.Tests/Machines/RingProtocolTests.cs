@@ -98,6 +98,17 @@ public sealed class RingProtocolTests
         Assert.Equal((1UL, 9UL), (rig.Do(0, MemoryOperation.Load, 0), rig.Do(0, MemoryOperation.Load, 8)));
     }
 
+    // The home answers the first writer only, and the others pass the line among themselves.
+    [Fact]
+    public void Probes_that_the_home_does_not_answer_take_none_of_its_time()
+    {
+        AccessRig rig = new(MachineFile.Load("slotted-ring", ["home.occupancy=7"]).Settings);
+        rig.Time(MemoryOperation.Store, [.. Enumerable.Range(0, 16).Select(core => (core, 0UL))]);
+        StatGroup stats = rig.Stats();
+        Assert.True(stats.Count("protocol.retries") >= 15);
+        Assert.Equal(1, stats.Count("home.messages"));
+    }
+
     [Fact]
     public void A_loop_of_load_reserveds_does_not_keep_a_line_from_a_probe()
     {
