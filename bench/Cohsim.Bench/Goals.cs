@@ -11,6 +11,7 @@ internal enum Row
     Startup,
     Check,
     Replay,
+    Protocols,
 }
 
 /// <summary>A peer's recorded time for some work, and how many times faster Cohsim should be.</summary>
@@ -34,6 +35,9 @@ internal static class Goals
 
     /// <summary>How far our instruction and miss counts may lie from gem5's.</summary>
     public const double CountTolerance = 0.10;
+
+    /// <summary>How many times <c>dir-mesi</c>'s host time for a message another protocol may take.</summary>
+    public const double ProtocolFactor = 2;
 
     /// <summary>In BookSim's words, an 8 by 8 mesh with uniform traffic.</summary>
     public const string NetKeys = "topology=mesh k=8 n=2 routing_function=dor routing_delay=0 credit_delay=1 num_vcs=4 "

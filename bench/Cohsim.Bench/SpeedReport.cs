@@ -15,7 +15,7 @@ internal sealed class SpeedReport(Rig rig, IReadOnlyCollection<Row> rows, int ya
     public void Print()
     {
         rig.Prepare();
-        if (rows.Any(row => row is not (Row.Scale or Row.Check) && (row != Row.Net || BookSim is null)))
+        if (rows.Any(row => row is not (Row.Scale or Row.Check or Row.Protocols) && (row != Row.Net || BookSim is null)))
             output.WriteLine($"One yard is {Yard:F3} s here. Ratios to peers are estimates made with it, good to about 20%.");
         PrintPrograms();
         if (rows.Contains(Row.Net)) new NetworkReport(rig, BookSim, () => Yard, output).Print();
@@ -23,6 +23,7 @@ internal sealed class SpeedReport(Rig rig, IReadOnlyCollection<Row> rows, int ya
         if (rows.Contains(Row.Startup)) PrintStartUp();
         if (rows.Contains(Row.Check)) new CheckReport(rig, output).Print();
         if (rows.Contains(Row.Replay)) new ReplayReport(rig, Yard, accesses, output).Print();
+        if (rows.Contains(Row.Protocols)) new ProtocolReport(rig, output).Print();
     }
 
     public static string Verdict(string goal, bool reached) => $"{goal}: {(reached ? "reached" : "missed")}";
