@@ -53,6 +53,11 @@ internal sealed class CheckCommandOptions
         Description = "Keep states apart that differ only in the names of caches, addresses or values",
     };
 
+    private readonly Option<bool> _interleave = new("--interleave")
+    {
+        Description = "Search independent lines together, even if that takes hundreds of millions of states",
+    };
+
     public CheckCommandOptions(Command command)
     {
         foreach (Setting setting in (Setting[])[.. OfProtocols, Memory, Jobs, Queue, Responses])
@@ -61,7 +66,7 @@ internal sealed class CheckCommandOptions
             command.Options.Add(_options[setting] = new(setting.Key) { HelpName = help, Description = setting.Meaning });
         }
 
-        foreach (Option option in new Option[] { _ports, _noStarvation, _noSymmetry }) command.Options.Add(option);
+        foreach (Option option in new Option[] { _ports, _noStarvation, _noSymmetry, _interleave }) command.Options.Add(option);
     }
 
     public static void Refuse(ParseResult arguments, string subject, params IEnumerable<Option> options)
@@ -73,7 +78,7 @@ internal sealed class CheckCommandOptions
     /// <inheritdoc cref="Read"/>
     public RingRequest ReadRings(ParseResult arguments, Func<string, string?> recorded)
     {
-        Refuse(arguments, RingRequest.Name, [.. OfProtocols.Select(setting => _options[setting]), _noSymmetry]);
+        Refuse(arguments, RingRequest.Name, [.. OfProtocols.Select(setting => _options[setting]), _noSymmetry, _interleave]);
         RingRequest usual = new();
         return new()
         {
@@ -103,6 +108,7 @@ internal sealed class CheckCommandOptions
             Order = Given(Order, arguments, recorded("order")),
             MostMessages = Given(Messages, arguments, resized ? null : recorded("maxMessages")),
             Symmetry = !arguments.GetValue(_noSymmetry) && recorded("symmetry") != "false",
+            Interleave = arguments.GetValue(_interleave) || recorded("interleave") == "true",
             Search = ReadSearch(arguments),
         };
         return request.Homes <= request.Addresses

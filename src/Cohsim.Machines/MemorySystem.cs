@@ -122,11 +122,24 @@ internal sealed class MemorySystem : IProtocolHost
 
     public bool HasAtomicStores { get; private set; } = true;
 
-    /// <summary>What every result of this machine must say, if anything.</summary>
-    public string? Caveat => HasAtomicStores
-        ? null
-        : $"stores are not atomic in this form of {Machine.Protocol.Name}: a core may read an old value for a while after a "
-            + "store, and fences do not wait for that to end";
+    /// <summary>What every result of this machine must say.</summary>
+    public IEnumerable<string> Caveats
+    {
+        get
+        {
+            if (!HasAtomicStores)
+            {
+                yield return $"stores are not atomic in this form of {Machine.Protocol.Name}: a core may read an old value for a "
+                    + "while after a store, and fences do not wait for that to end";
+            }
+
+            if (Fabric.IgnoresBestEffort)
+            {
+                yield return $"this network carries the best-effort messages of {Machine.Protocol.Name} like any others, and "
+                    + "drops none; use network.model=packet on a mesh or torus, or accept it with network.stale_after=0";
+            }
+        }
+    }
 
     public SharingProbe? Sharing { get; }
 

@@ -42,7 +42,7 @@ public static class Simulation
         using Machine machine = new(settings, programs, shares, options);
         foreach (string unread in settings.Values.Unread()) machine.Notice(unread);
         if (Plugin.Unused(settings.Values) is { } unused) machine.Notice(unused);
-        if (machine.Memory.Caveat is { } caveat) machine.Notice(caveat);
+        foreach (string caveat in machine.Memory.Caveats) machine.Notice(caveat);
         if (split is null && settings.Cores - shares.Sum() is > 0 and int idle)
             machine.Notice($"equal shares of {shares[0]} leave {idle} of the {settings.Cores} cores idle; a split can use them");
         RunResult result = machine.Run();

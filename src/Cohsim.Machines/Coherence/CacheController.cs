@@ -236,7 +236,7 @@ internal abstract partial class CacheController : Controller
     private void Multicast(NodeSet receivers, Message body)
     {
         RequireDeclared(body);
-        if (!IsIdeal) MulticastAt(receivers, body, Events.Now + _delay);
+        if (!IsIdeal) Fabric.Multicast(Compose(receivers, body), receivers, Events.Now + _delay);
         else for (NodeId to = receivers.First; !to.IsHome; to = receivers.After(to)) Send(to, body, withData: false);
     }
 

@@ -148,11 +148,7 @@ internal abstract partial class Controller(MemorySystem system, Component self, 
         return NewMessage(line, body, to);
     }
 
-    /// <summary>Sends one message to a set of caches. Its copies are not ideal.</summary>
-    protected void MulticastAt(NodeSet receivers, Message body, long departure) =>
-        Fabric.Multicast(Compose(receivers, body), receivers, departure);
-
-    /// <summary>Starts such a message.</summary>
+    /// <summary>Starts one message to a set of caches. Its copies are not ideal.</summary>
     protected int Compose(NodeSet receivers, Message body)
     {
         long line = Lines.LineOf(Row);

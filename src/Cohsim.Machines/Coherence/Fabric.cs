@@ -5,6 +5,7 @@ using Cohsim.Machines.Memory;
 using Cohsim.Machines.Probes;
 using Cohsim.Networks;
 using Cohsim.Networks.Buses;
+using Cohsim.Networks.Packets;
 using Cohsim.Networks.Slotted;
 using Cohsim.Networks.Stepping;
 using Cohsim.Protocols;
@@ -71,6 +72,7 @@ internal sealed class Fabric : IPacketSink
             Seed = machine.Seed,
         };
         _network = NetworkSettings.Build(Plan);
+        IgnoresBestEffort = Plan.HasBestEffort && _network is not PacketNetwork && Plan.Cycles(SpareTime.StaleAfter) > 0;
         Bus = _network as BusNetwork;
         Steps = _network is SteppedNetwork stepped ? new(stepped, events) : null;
         Pool = new(machine.LineBytes, machine.Cores);
@@ -93,6 +95,9 @@ internal sealed class Fabric : IPacketSink
 
     /// <summary>The network, if it is a bus. Then homes and memory are all on its far side, and talk without it.</summary>
     public BusNetwork? Bus { get; }
+
+    /// <summary>Whether the protocol has messages that should go last and be dropped, which this network cannot do.</summary>
+    public bool IgnoresBestEffort { get; }
 
     /// <summary>Null unless the network moves flits.</summary>
     public NetworkSteps? Steps { get; }

@@ -152,7 +152,7 @@ internal sealed class ReplayRun : IDisposable
         Settings values = System.Machine.Values;
         foreach (string unread in values.Unread()) Notice(unread);
         if (Plugin.Unused(values) is { } unused) Notice(unused);
-        if (System.Caveat is { } caveat) Notice(caveat);
+        foreach (string caveat in System.Caveats) Notice(caveat);
         if (System.Ideal is { CoversPrivate: true }) Notice("ideal.private has no effect, as a trace marks nothing as private");
         if (_request.Serial && System.Machine.Model.BuffersStores)
             Notice($"consistency = {values.Text(MachineSettings.ConsistencySetting)} has no effect on a serial replay");

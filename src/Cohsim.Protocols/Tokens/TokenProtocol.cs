@@ -61,13 +61,13 @@ internal sealed class TokenProtocol : Protocol
         if (_design == Design.Multicast)
         {
             policy = policy with { Predicts = true, HintDirectory = true };
-            host.Predictors(site => DestinationSets.At(site, settings) is { } sets
-                ? new AuditedSets(sets, site.Caches)
+            host.Predictors(site => policy.Tries == 0 ? null
+                : DestinationSets.At(site, settings) is { } sets ? new AuditedSets(sets, site.Caches)
                 : new HintDirectory(site.Caches));
         }
         else if (_design == Design.SharingRelations)
         {
-            (int entries, int ways) = SharingRelationCache.ShapeOf(settings);
+            (int entries, int ways) = policy.Tries == 0 ? default : SharingRelationCache.ShapeOf(settings);
             policy = policy with { Arbiter = true, Predicts = entries > 0, Notices = entries > 0 && settings.Get(Notices) };
             host.Predictors(site =>
                 site.Self.IsHome || entries == 0 ? null : new SharingRelationCache(entries, ways, site.Caches));

@@ -42,6 +42,8 @@ internal static class CheckJson
         json.WriteBoolean("atomicStores", result.Protocol.HasAtomicStores);
         json.WriteBoolean("symmetry", request.Symmetry);
         json.WriteBoolean("cachesAreSymmetric", result.CachesAreSymmetric);
+        json.WriteBoolean("interleave", request.Interleave);
+        json.WriteBoolean("linesApart", result.LinesApart);
         json.WriteEndObject();
     }
 

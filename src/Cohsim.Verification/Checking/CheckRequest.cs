@@ -1,4 +1,5 @@
 using Cohsim.Engine;
+using Cohsim.Protocols;
 using Cohsim.Verification.Model;
 using Cohsim.Verification.Search;
 
@@ -31,6 +32,9 @@ internal sealed record CheckRequest
     /// <summary>Whether states that differ only in the names of caches, addresses and values count as one.</summary>
     public bool Symmetry { get; init; } = true;
 
+    /// <summary>Whether independent lines are searched together, however many states that takes.</summary>
+    public bool Interleave { get; init; }
+
     /// <summary>
     /// Steers the search: it stops at the nearest state that satisfies this, and reports the way there as a violation of kind
     /// <see cref="ViolationKind.Goal"/>. Unless symmetry is off, it must treat all caches, addresses and values alike.
@@ -53,4 +57,12 @@ internal sealed record CheckRequest
         StaleHints = true,
         StallsBlock = true,
     };
+
+    /// <summary>
+    /// Whether each line behaves as it would alone. A rule sees one line and not its address, and a full cache only keeps
+    /// new accesses from beginning; so lines meet only in an ordered channel or a single queue. Homes on a ring differ in place.
+    /// </summary>
+    public bool HasIndependentLines(ProtocolTraits traits) =>
+        (Order ?? traits.Order) < MessageOrder.Pair && traits.SingleQueue is null
+        && (Homes == 1 || traits.Probes == ProbeSenders.None);
 }

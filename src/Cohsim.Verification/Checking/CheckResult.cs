@@ -29,6 +29,9 @@ internal sealed record CheckResult(BoundProtocol Protocol, CheckRequest Request,
     /// <summary>Whether the search took caches to be interchangeable.</summary>
     public bool CachesAreSymmetric { get; init; }
 
+    /// <summary>Whether one line was searched for all, as they are independent. The counts are then that line's.</summary>
+    public bool LinesApart { get; init; }
+
     public Counterexample? Counterexample { get; init; }
 
     /// <summary>What is wrong, or why the search is incomplete.</summary>

@@ -26,6 +26,7 @@ internal static class CheckText
         text.Append($"  searched  {result.States:N0} states, {result.Transitions:N0} transitions, depth {result.Depth}")
             .Append(result.StarvationStates is long more ? $"; {more:N0} states for starvation" : "")
             .Append($"; {result.Seconds:0.0} s\n");
+        if (result.LinesApart) text.Append("            of one line for all, as none can hold up another; see --interleave\n");
         if (result.Verdict == Verdict.Verified) AppendProof(text, result);
         if (result.Verdict == Verdict.Incomplete) text.Append($"  stopped   {result.Problem}\n");
         if (result.Counterexample is { } trace)

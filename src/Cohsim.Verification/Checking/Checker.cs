@@ -9,6 +9,9 @@ namespace Cohsim.Verification.Checking;
 /// <summary>Checks a protocol in three passes: safety and deadlock, progress, and starvation if it claims to have none.</summary>
 internal sealed class Checker
 {
+    // Lines together have the product of their states, less a factor of four or so for symmetry and full caches.
+    private const double MostInterleavings = 4e8;
+
     private readonly BoundProtocol _protocol;
     private readonly CheckRequest _request;
     private readonly bool _symmetric;
@@ -29,16 +32,31 @@ internal sealed class Checker
         if (new Stepper(bound, request).Memory.MostBytes > Packing.LongestState)
             throw new InputException(
                 $"a state of {bound.Name} would pass {Packing.LongestState} bytes; use fewer caches or addresses");
+        CheckResult result = RunLinesApart(bound, request) ?? Run(bound, request);
+        return result with { Seconds = Stopwatch.GetElapsedTime(start).TotalSeconds };
+    }
 
+    /// <returns>Null if the lines must be searched together, or are few and small enough for that.</returns>
+    private static CheckResult? RunLinesApart(BoundProtocol bound, CheckRequest request)
+    {
+        if (request.Addresses == 1 || request.Interleave || request.Goal is not null
+            || !request.HasIndependentLines(bound.Traits))
+            return null;
+        CheckResult alone = Run(bound, request with { Addresses = 1, Homes = 1, Lines = null });
+        bool fits = Math.Pow(alone.States, request.Addresses) <= MostInterleavings;
+        return fits && alone.Verdict != Verdict.Incomplete ? null : alone with { Request = request, LinesApart = true };
+    }
+
+    private static CheckResult Run(BoundProtocol bound, CheckRequest request)
+    {
         // Caches snoop in the order of their numbers, which total order would show in their replies.
         bool symmetric = request.Symmetry && bound.IsSymmetric
             && !(bound.Traits.Snoops && (request.Order ?? bound.Traits.Order) == MessageOrder.Total);
         bool plausible = !symmetric || SymmetryTrial.Passes(bound, request);
         CheckResult? result = plausible ? new Checker(bound, request, symmetric).Run() : null;
-        result ??= new Checker(bound, request, symmetric: false).Run() is { } plain
+        return result ?? (new Checker(bound, request, symmetric: false).Run() is { } plain
             ? plain with { Notices = [$"{bound.Name} treats caches unequally, and should call NotSymmetric() when it is bound"] }
-            : throw new SimulationException($"the rules of {bound.Name} act differently on the same state and event");
-        return result with { Seconds = Stopwatch.GetElapsedTime(start).TotalSeconds };
+            : throw new SimulationException($"the rules of {bound.Name} act differently on the same state and event"));
     }
 
     /// <returns>Null if a path of the search cannot be taken again.</returns>
@@ -100,12 +118,11 @@ internal sealed class Checker
         return new(stepper, new(stepper.Memory, _request, _symmetric), _request.Goal);
     }
 
-    // No rule can see a value, so one value has every cycle that more would have. So has one address, unless an ordered
-    // channel or a single queue lets the messages of one line hold up another's.
+    // No rule can see a value, so one value has every cycle that more would have. So has one of independent lines.
     private void CheckStarvation()
     {
         CheckRequest plain = _request with { Values = 1, Symmetry = false, Goal = null };
-        if (_result.Order < MessageOrder.Pair && _protocol.Traits.SingleQueue is null)
+        if (plain.HasIndependentLines(_protocol.Traits))
             plain = plain with { Addresses = 1, MostMessages = plain.Shape.MessageRoom };
         var replay = new Replay(_protocol, plain, symmetric: false);
         SearchOptions options = plain.Search with { SpareBytesPerState = FairCycles.BytesPerState };

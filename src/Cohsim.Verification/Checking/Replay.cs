@@ -34,12 +34,8 @@ internal sealed class Replay
     public Counterexample ToFailure(StateGraph graph, SearchFailure failure)
     {
         Follow(graph, failure.State);
-        if (failure.Action is not null)
-        {
-            Take(() => Memory.Fault is not null);
-            return _trace.Finish(Memory.Fault!);
-        }
-
+        if (failure.Action is not null) Take(() => Memory.Fault is not null);
+        if (!_stepper.IsSound()) return _trace.Finish(Memory.Fault!);
         if (_goal?.Invoke(Memory) == true) return _trace.Finish(new(ViolationKind.Goal, "the goal is reached"));
         string waiting = Obligations.Describe(Memory, Obligations.OpenIn(Memory));
         return _trace.Finish(new(ViolationKind.Deadlock, $"{waiting} is unfinished, and nothing that is under way can move"));

@@ -12,7 +12,12 @@ internal sealed class SafetyModel(Stepper stepper, Symmetry symmetry, Func<Abstr
     public void Expand(ReadOnlySpan<byte> state, Successors successors)
     {
         stepper.From(state);
-        if (goal?.Invoke(stepper.Memory) == true) successors.FailState();
+        if (!stepper.IsSound() || goal?.Invoke(stepper.Memory) == true)
+        {
+            successors.FailState();
+            return;
+        }
+
         bool stuck = Obligations.OpenIn(stepper.Memory) != 0;
         for (int action = 0; stepper.Next(); action++)
         {

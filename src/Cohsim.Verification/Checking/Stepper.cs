@@ -80,7 +80,14 @@ internal sealed class Stepper : IMemoryClient
         }
     }
 
-    /// <summary>Leaves the next successor in <see cref="Memory"/>, with its fault if it has one.</summary>
+    /// <summary>Whether the loaded state keeps all invariants. If not, the memory has a fault.</summary>
+    public bool IsSound()
+    {
+        for (int address = 0; address < Memory.Shape.Addresses; address++) Memory.CheckInvariants(address);
+        return Memory.Fault is null;
+    }
+
+    /// <summary>Leaves the next successor in <see cref="Memory"/>, with the step's fault if it has one.</summary>
     public bool Next()
     {
         while (AdvanceChoices() || ++_move < _moves.Count)
@@ -175,7 +182,6 @@ internal sealed class Stepper : IMemoryClient
         }
 
         _order?.ReadCopies(action.Address);
-        Memory.CheckInvariants(action.Address);
         return true;
     }
 

@@ -30,7 +30,7 @@ internal static class SymmetryTrial
             HashSet<string> reduced = [];
             for (stepper.From(from); stepper.Next();)
             {
-                if (stepper.Memory.Fault is null) sound.Add(stepper.Saved());
+                if (stepper.IsSound()) sound.Add(stepper.Saved());
                 reduced.Add(stepper.Memory.Fault is null ? Convert.ToBase64String(symmetry.Reduce(out _)) : "");
             }
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Cohsim.Engine;
 
 namespace Cohsim.Verification.Search;
 
@@ -15,6 +16,8 @@ internal sealed class PagedList<T>
     public long Bytes => Count * Unsafe.SizeOf<T>();
 
     public T this[long index] => _pages[index >> Shift][index & (PageLength - 1)];
+
+    public void Expect(long index) => HostCache.Prefetch(ref _pages[index >> Shift][index & (PageLength - 1)]);
 
     public void Add(T item)
     {

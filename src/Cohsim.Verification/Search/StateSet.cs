@@ -1,3 +1,6 @@
+using System.Runtime.InteropServices;
+using Cohsim.Engine;
+
 namespace Cohsim.Verification.Search;
 
 /// <summary>Numbers packed states in the order added. States are compared whole, so no two are ever confused.</summary>
@@ -33,6 +36,23 @@ internal sealed class StateSet
             return _pages[(int)(place >> PageShift)].AsSpan((int)place & (PageBytes - 1));
         }
     }
+
+    /// <summary>Warns the host's cache that a state with this hash will soon be looked for.</summary>
+    public void Expect(uint hash) => HostCache.Prefetch(ref _slots[hash & (_slots.Length - 1)]);
+
+    /// <summary>The state that has this hash, if there is one; a guess, which <see cref="Find"/> decides.</summary>
+    public int Guess(uint hash)
+    {
+        ulong[] slots = _slots;
+        int at = (int)hash & (slots.Length - 1);
+        while (slots[at] != 0 && slots[at] >> 32 != hash) at = (at + 1) & (slots.Length - 1);
+        int state = (int)(uint)slots[at] - 1;
+        if (state != None) _places.Expect(state);
+        return state;
+    }
+
+    /// <summary>Warns the host's cache that a state's bytes will soon be read.</summary>
+    public void ExpectBytes(int state) => HostCache.Prefetch(ref MemoryMarshal.GetReference(this[state]));
 
     public int Find(ReadOnlySpan<byte> packed, uint hash) => (int)(uint)_slots[SlotOf(packed, hash)] - 1;
 

@@ -33,8 +33,8 @@ internal sealed record StressResult(
     MachineSettings Machine, long Operations, int Lines, StressVerdict Verdict, string? Problem, StatGroup Stats,
     double HostSeconds)
 {
-    /// <summary>Null unless stores are not atomic, so that values were held to less.</summary>
-    public string? Caveat { get; init; }
+    /// <summary>What the machine leaves out, such as atomic stores.</summary>
+    public IReadOnlyList<string> Caveats { get; init; } = [];
 
     private string VerdictName => Spelling.Hyphenate($"{Verdict}");
 
@@ -45,7 +45,7 @@ internal sealed record StressResult(
         string head = $"{VerdictName}: {Machine.Protocol.Name} on {cores} under {model}, seed {Machine.Seed}; "
             + $"{Stats.Count("operations"):N0} operations, {Stats.Count("checkedValues"):N0} values checked, "
             + $"{Stats.Count("network.messages"):N0} messages, {HostSeconds:0.0} s\n";
-        if (Caveat is not null) head += $"{Caveat}\n";
+        head += string.Concat(Caveats.Select(caveat => $"{caveat}\n"));
         return Problem is null ? head : $"{head}{Problem}\nThe same command with -s seed={Machine.Seed} repeats this.\n";
     }
 
@@ -55,7 +55,7 @@ internal sealed record StressResult(
         json.WriteNumber("lines", Lines);
         json.WriteString("verdict", VerdictName);
         json.WriteString("problem", Problem);
-        ResultJson.WriteList(json, "notices", Caveat is null ? [] : [Caveat]);
+        ResultJson.WriteList(json, "notices", Caveats);
         json.WritePropertyName("stats");
         StatisticsJson.Write(json, Stats);
     });

@@ -42,13 +42,11 @@ public sealed class ProtocolProofTests
         "snoop.silent_evictions=false snoop.upgrades=false",
     ];
 
-    // These have a million states or so with two caches, and more than memory holds with three, or with two addresses.
+    // These have a million states or so with two caches, and more than memory holds with three, or with lines interleaved.
     private static readonly string[] Large =
         ["token-b", "token-m", "token-src", "patch-timeout", "patch-notify", "patch-split", "patch-chain"];
 
     public static TheoryData<string> Protocols => [.. Catalogue.Protocols.Select(protocol => protocol.Name)];
-
-    public static TheoryData<string> LargeProtocols => [.. Large];
 
     public static TheoryData<string> SmallProtocols => [.. Catalogue.Protocols.Select(protocol => protocol.Name).Except(Large)];
 
@@ -101,20 +99,16 @@ public sealed class ProtocolProofTests
     [Theory]
     [MemberData(nameof(Protocols))]
     public void Holds_with_two_addresses_as_far_as_a_budget_goes(string protocol) =>
-        AssertSoundWithin(20_000, protocol, OneLineCaches);
-
-    [LongTheory]
-    [MemberData(nameof(LargeProtocols))]
-    public void Holds_with_two_caches_in_full(string protocol) => Checks.AssertVerified(Checks.Named(protocol), Checks.TwoCaches);
+        AssertSoundWithin(20_000, protocol, OneLineCaches with { Interleave = true });
 
     [LongTheory]
     [MemberData(nameof(SmallProtocols))]
     public void Holds_with_three_caches(string protocol) => Checks.AssertVerified(Checks.Named(protocol), new());
 
     [LongTheory]
-    [MemberData(nameof(SmallProtocols))]
+    [MemberData(nameof(Protocols))]
     public void Holds_with_two_addresses_in_one_line_caches(string protocol) =>
-        Checks.AssertVerified(Checks.Named(protocol), OneLineCaches);
+        Assert.Equal(Large.Contains(protocol), Checks.AssertVerified(Checks.Named(protocol), OneLineCaches).LinesApart);
 
     [LongTheory]
     [MemberData(nameof(Variants))]

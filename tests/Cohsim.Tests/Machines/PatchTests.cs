@@ -2,6 +2,7 @@ using Cohsim.Engine;
 using Cohsim.Experiments.Trials;
 using Cohsim.Guest.Execution;
 using Cohsim.Machines;
+using Cohsim.Tests.Cli;
 using Cohsim.Tests.Programs;
 using Cohsim.Tests.Support;
 
@@ -15,6 +16,19 @@ public sealed class PatchTests
     private const string Timeouts = $"{Machine} protocol=patch-timeout";
 
     public static TheoryData<string> Protocols => ["patch-timeout", "patch-notify", "patch-split", "patch-chain"];
+
+    [Theory]
+    [InlineData("network.model=flit", true)]
+    [InlineData("network.topology=bus", true)]
+    [InlineData("network.topology=fixed network.stale_after=0", false)]
+    [InlineData("network.model=flit protocol=dir-blocking", false)]
+    [InlineData("network.topology=torus", false)]
+    public void A_network_that_cannot_drop_direct_requests_says_so(string settings, bool says)
+    {
+        string[] machine = [.. $"protocol=patch-timeout {settings}".Split(' ').SelectMany(one => new[] { "-s", one })];
+        var stress = Invocation.Of(["stress", "--operations", "100", .. machine]);
+        Assert.Equal((0, says), (stress.Status, stress.Output.Contains("drops none", StringComparison.Ordinal)));
+    }
 
     [Theory]
     [MemberData(nameof(Protocols))]

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics.X86;
 
-namespace Cohsim.Machines.Caches;
+namespace Cohsim.Engine;
 
 /// <summary>Hints to the cache of the computer that runs the simulation. They read nothing and change no result.</summary>
 internal static class HostCache
