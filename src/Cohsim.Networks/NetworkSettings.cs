@@ -168,7 +168,7 @@ internal static class NetworkSettings
 
     private static NetworkPlan WithOrder(NetworkPlan plan)
     {
-        const string Fit = "network.order=total with network.model=packet, as on -m mesh16";
+        const string Fit = "network.order=total on a mesh or torus with network.model=packet, as with -m mesh16";
         (Settings settings, string order) = (plan.Settings, plan.Settings.Get(Order));
         if (order == TotalOrder)
         {

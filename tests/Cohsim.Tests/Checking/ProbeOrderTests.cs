@@ -86,9 +86,9 @@ public sealed class ProbeOrderTests
     }
 
     [Theory]
-    [InlineData("", "set network.order=total with network.model=packet")]
-    [InlineData("network.order=pair", "set network.order=total with network.model=packet")]
-    [InlineData("network.order=total network.model=flit", "set network.order=total with network.model=packet")]
+    [InlineData("", "set network.order=total on a mesh or torus")]
+    [InlineData("network.order=pair", "set network.order=total on a mesh or torus")]
+    [InlineData("network.order=total network.model=flit", "set network.order=total on a mesh or torus")]
     [InlineData("network.order=total ideal.fetches=true", "ideal messages keep their order only for each line")]
     public void A_machine_without_total_order_is_refused(string machine, string cure) =>
         Assert.Contains(cure, Assert.Throws<InputException>(() => new AccessRig($"protocol=ordered-probes {machine}")).Message);
