@@ -69,6 +69,13 @@ internal sealed class LineGraph
         _found.Clear();
         Load(state);
         _line.ListMoves(_moves);
+        foreach (LineMove move in _moves)
+        {
+            if (!_line.MayClearLeftover(move)) continue;
+            Load(state);
+            if (_line.Apply(move) && _line.Memory.DidNothing) return [new(Number(state, move), null)];
+        }
+
         bool busy = false;
         foreach (LineMove move in _moves)
         {

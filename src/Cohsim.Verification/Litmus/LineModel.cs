@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Cohsim.Engine;
 using Cohsim.Guest.Execution;
 using Cohsim.Machines.Caches;
 using Cohsim.Protocols;
@@ -130,6 +131,14 @@ internal sealed class LineModel : IMemoryClient
         Memory.CheckInvariants(0);
         return true;
     }
+
+    /// <summary>
+    /// Whether a move delivers a message under a protocol that leaves stale ones behind. If it changes nothing it is made at
+    /// once: each such message would double the states if it could also come later, which is the checker's to try.
+    /// </summary>
+    public bool MayClearLeftover(LineMove move) =>
+        move is { Kind: MoveKind.Memory, Action.Kind: ActionKind.Deliver }
+        && Memory.Protocol.Traits is { Backlog: not null, Order: MessageOrder.None, Probes: ProbeSenders.None };
 
     // A loop of misses could otherwise leave messages behind without end. Waiting for them hides no order of the accesses.
     private bool MayBegin(int cache, bool write) =>

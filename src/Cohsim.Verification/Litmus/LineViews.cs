@@ -12,6 +12,9 @@ namespace Cohsim.Verification.Litmus;
 /// </remarks>
 internal sealed class LineViews
 {
+    // A member is one number, where a state is its bytes, its steps and its place in a table.
+    private const int MembersForAState = 8;
+
     private readonly LineGraph _graph;
     private readonly StateBudget _budget;
     private readonly Numbering<int[]> _views = new(new SameMembers());
@@ -63,7 +66,7 @@ internal sealed class LineViews
         members.Sort();
         int known = _views.Count, view = _views.Of([.. members]);
         if (view < known) return view;
-        _budget.Spend(members.Count);
+        _budget.Spend(1 + (members.Count / MembersForAState));
         members.ForEach(_graph.CheckProgress);
         return view;
 

@@ -22,6 +22,9 @@ internal sealed partial class AbstractMemory
     // Whether the last rule did anything but send hints.
     private bool _acted;
 
+    /// <summary>Whether the last rule ran to its end and did nothing but send hints.</summary>
+    public bool DidNothing => !_acted && !_stalled && Fault is null;
+
     private ref byte Data => ref _node == Home ? ref HomeOf(_address).Memory : ref LineOf(_node, _address).Copy;
 
     private bool MayDisturb => _trigger >= Trigger.Read || Protocol.Kinds[(int)_trigger].Role == MessageRole.Intervention;

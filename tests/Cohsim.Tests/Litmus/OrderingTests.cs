@@ -92,8 +92,7 @@ public sealed class OrderingTests
     {
         const string Increment = "L: lr.w a0,(s0); addi a0,a0,1; sc.w a1,a0,(s0); bnez a1,L";
 
-        // Under patch-chain this search passes the limit on states. RandomAccessTests count its increments.
-        Assert.All(Catalogue.Protocols.Where(protocol => protocol.Name != "patch-chain"), protocol => Assert.Equal(
+        Assert.All(Catalogue.Protocols, protocol => Assert.Equal(
             ["[x]=2;"], Samples.Outcomes(Samples.Text("forall x=2", Increment, Increment), $"protocol={protocol.Name}")));
     }
 
