@@ -32,7 +32,10 @@ internal sealed class Fabric : IPacketSink
 
     private static readonly Statistic Messages = new(
         "messages", "messages",
-        "Messages sent; a multicast counts for each receiver, a bus's broadcast once.");
+        "Messages sent; a multicast counts for each receiver, a broadcast once.");
+
+    private static readonly Statistic Broadcasts = new(
+        "broadcasts", "messages", "Those that all other nodes see: requests on a snooping bus, and probes round a ring.");
 
     private static readonly Statistic Bytes = new("bytes", "bytes", "Size of those messages, headers included.");
 
@@ -50,6 +53,7 @@ internal sealed class Fabric : IPacketSink
     private readonly int _headerBytes;
     private readonly int _lineBytes;
     private readonly int _noteBytes;
+    private long _broadcasts;
 
     public Fabric(MachineSettings machine, EventQueue events, AddressMap addresses, IdealLane? ideal)
     {
@@ -166,6 +170,7 @@ internal sealed class Fabric : IPacketSink
     /// <summary>Counts a request that all nodes of a bus see, and gives its size.</summary>
     public int CountBroadcast(byte kind, int dataBytes)
     {
+        _broadcasts++;
         _traffic[kind].Messages++;
         _traffic[kind].Bytes += _headerBytes + dataBytes;
         return _headerBytes + dataBytes;
@@ -174,6 +179,7 @@ internal sealed class Fabric : IPacketSink
     /// <summary>Counts a probe, once. A recording has it as a packet to the last node of its lap.</summary>
     public Packet PacketOfProbe(int probe, long departure)
     {
+        _broadcasts++;
         Packet packet = PacketOf(probe, in Pool[probe], receivers: 1);
         Recorder?.Record(packet, (packet.Source + Plan.Nodes - 1) % Plan.Nodes, _events.Now, departure);
         return packet;
@@ -227,6 +233,7 @@ internal sealed class Fabric : IPacketSink
     public void Report(StatGroup stats, long now)
     {
         Count(stats, _ => true);
+        stats.Add(Broadcasts, _broadcasts);
         stats.Add(Requests, _traffic.Where(traffic => traffic.Role != MessageRole.Other).Sum(traffic => traffic.Messages));
         _network.Report(stats, now);
         for (int index = 0; index < _classes.Length; index++)

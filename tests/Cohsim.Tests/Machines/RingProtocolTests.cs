@@ -107,6 +107,7 @@ public sealed class RingProtocolTests
         StatGroup stats = rig.Stats();
         Assert.True(stats.Count("protocol.retries") >= 15);
         Assert.Equal(1, stats.Count("home.messages"));
+        Assert.Equal(16 + stats.Count("protocol.retries"), stats.Count("network.broadcasts"));
     }
 
     [Fact]

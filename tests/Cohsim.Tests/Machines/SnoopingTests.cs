@@ -69,6 +69,7 @@ public sealed class SnoopingTests
         StatGroup stats = rig.Stats();
         Assert.Equal(1, stats.Count("cores[1].l1d.writebacks"));
         Assert.Equal(stats.Count("network.bus.transactions") + 1, stats.Count("network.bus.grants"));
+        Assert.Equal(stats.Count("network.bus.transactions"), stats.Count("network.broadcasts"));
         Assert.Equal(9UL, rig.Do(0, Load, 8));
     }
 
