@@ -58,7 +58,8 @@ internal sealed class CheckCommand : Command
         Settings settings = machine.Settings.With(MachineSettings.ProtocolSetting.Key, name);
         Protocol protocol = new MachineSettings(settings).Protocol;
         bool again = machine.Recorded(Name, "settings.protocol") == protocol.Name;
-        CheckRequest request = _shape.Read(arguments, field => again ? machine.Recorded(Name, $"model.{field}") : null);
+        CheckRequest request = _shape.Read(
+            arguments, field => again ? machine.Recorded(Name, $"model.{field}") : null, protocol);
         using OutputFile? json = _json.Prepare(arguments, _streams, machine.Inputs);
 
         // Only what the protocol itself reads has any effect here.

@@ -1,6 +1,8 @@
 using System.CommandLine;
 using Cohsim.Engine;
+using Cohsim.Protocols;
 using Cohsim.Verification.Checking;
+using Cohsim.Verification.Model;
 using Cohsim.Verification.Rings;
 using Cohsim.Verification.Search;
 
@@ -19,6 +21,9 @@ internal sealed class CheckCommandOptions
             "--values", 1, 1, CheckRequest.MostValues, $"Values that a line may hold (default: {Usual.Values})"),
         Homes = Setting.Count(
             "--homes", 1, 1, CheckRequest.MostAddresses, $"Homes that share the addresses (default: {Usual.Homes})"),
+        Clusters = Setting.Count(
+            "--clusters", 1, 1, MemoryShape.MostClusters,
+            $"For a two-level protocol: clusters that share the caches (default: {Usual.Clusters})"),
         Lines = Setting.Count("--lines", 1, 1, CheckRequest.MostAddresses, "Lines that a cache holds at once (default: all)"),
         Messages = Setting.Count("--max-messages", 1, 1, byte.MaxValue, "Stop as incomplete if more messages are under way"),
         Jobs = Setting.Count("--jobs", 1, 1, 256, "Host threads (default: one for each core)");
@@ -34,7 +39,7 @@ internal sealed class CheckCommandOptions
         Responses = Setting.Count(
             "--responses", 1, 1, RingRequest.MostResponses, "For aap-ring: the responses to a miss (default: 4)");
 
-    private static readonly Setting[] OfProtocols = [Caches, Addresses, Values, Homes, Lines, Order, Messages];
+    private static readonly Setting[] OfProtocols = [Caches, Addresses, Values, Homes, Clusters, Lines, Order, Messages];
 
     private readonly Option<string> _ports = new("--ports")
     {
@@ -75,7 +80,7 @@ internal sealed class CheckCommandOptions
             throw new InputException($"{given.Name} does not apply to {subject}; leave it out");
     }
 
-    /// <inheritdoc cref="Read"/>
+    /// <summary>As <see cref="Read"/>, for the rings of the AAP.</summary>
     public RingRequest ReadRings(ParseResult arguments, Func<string, string?> recorded)
     {
         Refuse(arguments, RingRequest.Name, [.. OfProtocols.Select(setting => _options[setting]), _noSymmetry, _interleave]);
@@ -92,8 +97,10 @@ internal sealed class CheckCommandOptions
 
     /// <param name="arguments">The command line.</param>
     /// <param name="recorded">Gives a field of <c>model</c> in a result that is run again, to take the default's place.</param>
-    public CheckRequest Read(ParseResult arguments, Func<string, string?> recorded)
+    /// <param name="protocol">What is checked.</param>
+    public CheckRequest Read(ParseResult arguments, Func<string, string?> recorded, Protocol protocol)
     {
+        if (protocol is not TwoLevelProtocol) Refuse(arguments, $"{protocol.Name}, which has one level", _options[Clusters]);
         Refuse(arguments, "a protocol", _ports, _noStarvation, _options[Queue], _options[Responses]);
 
         // The recorded room for lines and messages suits only the recorded size.
@@ -104,6 +111,7 @@ internal sealed class CheckCommandOptions
             Addresses = Given(Addresses, arguments, recorded("addresses")) ?? Usual.Addresses,
             Values = Given(Values, arguments, recorded("values")) ?? Usual.Values,
             Homes = Given(Homes, arguments, recorded("homes")) ?? Usual.Homes,
+            Clusters = Given(Clusters, arguments, recorded("clusters")) ?? Usual.Clusters,
             Lines = Given(Lines, arguments, resized ? null : recorded("lines")),
             Order = Given(Order, arguments, recorded("order")),
             MostMessages = Given(Messages, arguments, resized ? null : recorded("maxMessages")),
@@ -111,6 +119,8 @@ internal sealed class CheckCommandOptions
             Interleave = arguments.GetValue(_interleave) || recorded("interleave") == "true",
             Search = ReadSearch(arguments),
         };
+        if (Given(Clusters, arguments) > request.Caches)
+            throw new InputException($"--clusters {request.Clusters} leaves a cluster empty; add --caches {request.Clusters}");
         return request.Homes <= request.Addresses
             ? request
             : throw new InputException($"--homes {request.Homes} leaves a home without a line; add --addresses {request.Homes}");

@@ -10,7 +10,7 @@ namespace Cohsim.Engine;
 /// </summary>
 internal sealed class EventQueue
 {
-    public const int ComponentBits = 13, SourceBits = 13, PayloadBits = 26;
+    public const int ComponentBits = 15, SourceBits = 15, PayloadBits = 23;
 
     /// <summary>Later than any event, and safe to add a delay to.</summary>
     public const long Never = 1L << 62;

@@ -20,16 +20,22 @@ internal enum Part
 }
 
 /// <summary>One part of one tile, numbered for the event queue.</summary>
+/// <remarks>
+/// Depth 0 is the outermost <see cref="Coherence.Domain"/>, where a cluster is one tile. Within a cluster a tile is a core's
+/// number, and what its cores share has the first one's.
+/// </remarks>
 internal readonly record struct Component(ushort Number)
 {
-    private const int TileBits = 10;
+    private const int TileBits = 10, DepthBits = 2;
 
-    public Component(Part part, int tile)
-        : this((ushort)(((int)part << TileBits) | tile))
+    public Component(Part part, int tile, int depth = 0)
+        : this((ushort)(((((int)part << DepthBits) | depth) << TileBits) | tile))
     {
     }
 
-    public Part Part => (Part)(Number >> TileBits);
+    public Part Part => (Part)(Number >> (DepthBits + TileBits));
+
+    public int Depth => (Number >> TileBits) & ((1 << DepthBits) - 1);
 
     public int Tile => Number & ((1 << TileBits) - 1);
 

@@ -1,5 +1,6 @@
 using System.Numerics;
 using Cohsim.Engine;
+using Cohsim.Machines.Clusters;
 using Cohsim.Machines.Cores;
 using Cohsim.Protocols;
 
@@ -11,7 +12,8 @@ internal sealed class MachineSettings
     public const int MostCores = 1024;
 
     public static readonly Setting<int> CoresSetting = Setting.Count(
-        "cores", 16, 1, MostCores, "Tiles, each with a core, its caches, a home and a place on the network.");
+        "cores", 16, 1, MostCores,
+        "Tiles, each with a core, its caches, a home and a place on the network. Cores in a cluster share the last two.");
 
     public static readonly Setting<long> LineSetting = Setting.Size(
         "line", "64B", "16B", "4KB", "Size of a cache line; a power of two.");
@@ -61,6 +63,17 @@ internal sealed class MachineSettings
     public MemoryModel Model { get; }
 
     public Protocol Protocol { get; init; }
+
+    /// <summary>The cores behind each bridge; 1 if the protocol has no clusters.</summary>
+    public int ClusterSize => field == 0 ? field = IsClustered ? ClusterSettings.SizeOf(this) : 1 : field;
+
+    public bool IsClustered => Protocol is TwoLevelProtocol;
+
+    /// <summary>The places on the network, each with a home: the clusters, or else the cores.</summary>
+    public int Tiles => Cores / ClusterSize;
+
+    /// <summary>Those of the protocol that the homes run.</summary>
+    public ProtocolTraits OuterTraits => Protocol is TwoLevelProtocol levels ? levels.OuterTraits(Values) : Protocol.Traits;
 
     public static int LineBytesOf(Settings settings) => settings.Get(LineSetting) is var bytes && BitOperations.IsPow2(bytes)
         ? (int)bytes

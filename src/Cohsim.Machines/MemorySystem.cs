@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Text;
 using Cohsim.Engine;
 using Cohsim.Machines.Caches;
+using Cohsim.Machines.Clusters;
 using Cohsim.Machines.Coherence;
 using Cohsim.Machines.Memory;
 using Cohsim.Machines.Probes;
@@ -12,33 +13,17 @@ using Cohsim.Protocols;
 namespace Cohsim.Machines;
 
 /// <summary>All of a machine below its cores: caches, homes, memory and the network, with real bytes.</summary>
-internal sealed class MemorySystem : IProtocolHost
+internal sealed class MemorySystem : ITwoLevelHost
 {
     private readonly HomeController[] _homes;
     private readonly MemoryController?[] _memories;
+    private readonly Domain[]? _clusters;
     private readonly MessageHistory _history;
     private Func<PredictorSite, Predictor?>? _makePredictor;
 
     public MemorySystem(MachineSettings machine, bool check)
     {
-        bool snoops = machine.Protocol.Traits.Snoops;
-        if (snoops && machine.Values.Get(NetworkSettings.Shape) != NetworkSettings.Bus)
-        {
-            throw machine.Values.Refuse(
-                "the protocol snoops, which needs a bus; start from that machine with -m bus4, "
-                + "or take a protocol such as dir-mesi",
-                MachineSettings.ProtocolSetting, NetworkSettings.Shape);
-        }
-
-        bool probes = machine.Protocol.Traits.Probes != ProbeSenders.None;
-        if (probes && machine.Values.Get(NetworkSettings.Shape) != SlotSettings.Topology)
-        {
-            throw machine.Values.Refuse(
-                "the protocol sends probes round a slotted ring; start from that machine with -m slotted-ring, "
-                + "or take a protocol such as dir-mesi",
-                MachineSettings.ProtocolSetting, NetworkSettings.Shape);
-        }
-
+        RequireNetwork(machine);
         Machine = machine;
         Clock = machine.Clock;
         Events = new(Clock.Period);
@@ -46,28 +31,29 @@ internal sealed class MemorySystem : IProtocolHost
         Controllers = new(machine, Hierarchy);
         Addresses = new(machine);
         Ideal = Idealisation.From(machine);
-        Fabric = new(machine, Events, Addresses, Ideal is null ? null : new(Events));
+        Outer = Domain.Outermost(this);
+        Fabric = Outer.Fabric;
+        Clusters = machine.IsClustered ? new(machine) : null;
+        _clusters = Clusters is null ? null : [.. Enumerable.Range(0, machine.Tiles).Select(at => Domain.OfCluster(this, at))];
         Relays = Relays.From(this);
-        Services = new(machine);
-        Bus = snoops ? new(this, Fabric.Bus!) : null;
-        Probes = probes ? new(this, (SlottedRing)Fabric.Steps!.Network) : null;
+        Probes = Outer.Traits.Probes != ProbeSenders.None ? new(this, (SlottedRing)Fabric.Steps!.Network) : null;
         Checker = check ? new(this) : null;
         Sharing = machine.Values.Get(SharingProbe.Enabled) ? new(this) : null;
         _history = new(machine.Cores);
         Caches = new CacheController[machine.Cores];
-        _homes = new HomeController[machine.Cores];
-        _memories = new MemoryController?[machine.Cores];
-        for (int home = 0; home < machine.Cores && !Controllers.HomeIsMemory; home++)
+        _homes = new HomeController[machine.Tiles];
+        _memories = new MemoryController?[machine.Tiles];
+        for (int home = 0; home < machine.Tiles && !Controllers.HomeIsMemory; home++)
             _memories[Addresses.MemoryOf(home).Tile] ??= new(this);
         machine.Protocol.Bind(machine.Values, this);
         foreach (Controller controller in Caches.Concat<Controller>(_homes))
         {
-            Fabric.Attach(controller.Self, controller.Lines);
+            Tables[controller.Self.Number] = controller.Lines;
             controller.Predictor = _makePredictor?.Invoke(new(controller.Id, machine.Cores, machine.LineBytes));
         }
 
         long cacheDelay = machine.Protocol.Traits.CachesIntervene ? Clock.TimeOf(Controllers.CacheCycles) : long.MaxValue;
-        Lookahead = Math.Min(Fabric.Lookahead(Math.Min(Controllers.HomeLatency, cacheDelay)), Bus?.Lookahead ?? long.MaxValue);
+        Lookahead = DomainOfCore(0).Lookahead(Math.Min(Clusters?.Latency ?? Controllers.HomeLatency, cacheDelay));
         if (Ideal is { CoversContention: true }) Lookahead = Clock.Period;
         Fabric.Ideal?.InterventionTime = Lookahead;
     }
@@ -77,7 +63,7 @@ internal sealed class MemorySystem : IProtocolHost
         .. HierarchySettings.All, .. ControllerSettings.All,
         .. ProtocolCatalogue.All.SelectMany(protocol => protocol.Settings).Distinct(),
         .. AddressMap.Settings, .. MemoryController.Settings, .. NetworkSettings.All, Fabric.HeaderSize,
-        .. Idealisation.Settings, Relays.Enabled,
+        .. Idealisation.Settings, Relays.Enabled, .. ClusterSettings.All,
     ];
 
     public MachineSettings Machine { get; }
@@ -95,12 +81,17 @@ internal sealed class MemorySystem : IProtocolHost
     /// <summary>Null unless some accesses are ideal.</summary>
     public Idealisation? Ideal { get; }
 
+    /// <summary>Null unless the protocol has two levels.</summary>
+    public ClusterSettings? Clusters { get; }
+
+    /// <summary>The domain of the homes. Its caches are the cores', or the clusters' bridges.</summary>
+    public Domain Outer { get; }
+
+    /// <summary>That domain's.</summary>
     public Fabric Fabric { get; }
 
-    public RuleServices Services { get; }
-
-    /// <summary>Null unless the protocol snoops.</summary>
-    public SnoopingBus? Bus { get; }
+    /// <summary>The lines of caches and homes, by their component's number.</summary>
+    public LineTable?[] Tables { get; } = new LineTable?[new Component(Part.Bus, 0).Number];
 
     /// <summary>Null unless the protocol sends probes round a ring.</summary>
     public RingProbes? Probes { get; }
@@ -166,22 +157,26 @@ internal sealed class MemorySystem : IProtocolHost
 
     public HomeController HomeOf(long line) => _homes[Addresses.HomeOf(line)];
 
+    public Domain DomainOfCore(int core) => _clusters?[core / Machine.ClusterSize] ?? Outer;
+
     /// <summary>Runs an event of the memory system: a message's arrival, or a step of the network or the bus.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Deliver(Component receiver, int message)
     {
+        Domain domain = DomainOf(receiver);
         if (receiver.Part == Part.Network) MoveNetwork(receiver.Tile, message);
-        else if (Bus is null) Hand(receiver, message);
-        else Bus.Deliver(receiver, message);
+        else if (domain.Bus is { } bus) bus.Deliver(receiver, message);
+        else Hand(domain.Fabric, receiver, message);
     }
 
     /// <summary>Gives a message to its controller.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Hand(Component receiver, int message)
+    public void Hand(Fabric fabric, Component receiver, int message)
     {
-        Record(in Fabric.Pool[message]);
-        Watcher?.Delivered(in Fabric.Pool[message]);
-        if (receiver.Part == Part.Cache) Caches[receiver.Tile].Receive(message);
+        Record(in fabric.Pool[message]);
+        Watcher?.Delivered(in fabric.Pool[message]);
+        if (_clusters is not null && BridgeOf(receiver) is { } bridge) bridge.Receive(receiver, message);
+        else if (receiver.Part == Part.Cache) Caches[receiver.Tile].Receive(message);
         else if (receiver.Part == Part.Home) _homes[receiver.Tile].Receive(message);
         else _memories[receiver.Tile]!.Receive(message);
     }
@@ -203,10 +198,10 @@ internal sealed class MemorySystem : IProtocolHost
         RequestWaits.Report(stats, now, Clock);
         InterventionWaits.Report(stats, now, Clock);
         Relays?.Report(stats.Group("ideal"));
-        Services.Report(stats);
-        Fabric.Laps?.Report(stats.Group("laps"));
-        Fabric.Report(stats.Group("network"), now);
-        Bus?.Report(stats.Group("network").Group("bus"), now);
+        Outer.Services.Report(stats);
+        if (_clusters is null) Fabric.Laps?.Report(stats.Group("laps"));
+        Outer.Report(stats.Group("network"), now);
+        foreach (Domain cluster in _clusters ?? []) ReportCluster(cluster, stats, now);
         Fabric.Ideal?.Report(stats.Group("ideal"));
         foreach (HomeController home in _homes) home.Report(stats.Item("homes"), now);
         for (int tile = 0; tile < _memories.Length; tile++) _memories[tile]?.Report(stats.Item("memories", $"tile {tile}"), now);
@@ -219,11 +214,12 @@ internal sealed class MemorySystem : IProtocolHost
     public SimulationException ProtocolError(string fault, long line)
     {
         StringBuilder text = new($"protocol error in {Machine.Protocol.Name} at cycle {Clock.CycleAt(Events.Now)}: {fault}\n");
+        IEnumerable<Controller> bridges = (_clusters ?? []).Select(cluster => cluster.Bridge!.Inner);
         text.Append($"The line at physical address 0x{line << Machine.LineShift:x}:");
-        foreach (Controller controller in Caches.Prepend<Controller>(HomeOf(line)))
+        foreach (Controller controller in Caches.Concat<Controller>(bridges).Prepend(HomeOf(line)))
         {
             if (controller.Lines.Find(line) is var row and not LineTable.None)
-                text.Append($"\n  {controller.Self}: {controller.StateOf(row)}");
+                text.Append($"\n  {NameOf(controller.Self)}: {controller.StateOf(row)}");
         }
 
         text.Append("\nIts latest messages, as they arrived:");
@@ -244,8 +240,45 @@ internal sealed class MemorySystem : IProtocolHost
             peer = body.Peer.IsHome ? "" : $" peer {body.Peer}",
             count = body.Count == 0 ? "" : $" count {body.Count}",
             tag = body.Tag == 0 ? "" : $" tag {body.Tag}";
-        return $"{envelope.From} -> {envelope.To} {Fabric.NameOf(body.Kind)}{requester}{peer}{count}{tag}";
+        string kind = DomainOf(envelope.From).Fabric.NameOf(body.Kind);
+        return $"{NameOf(envelope.From)} -> {NameOf(envelope.To)} {kind}{requester}{peer}{count}{tag}";
     }
+
+    public string NameOf(Component component) =>
+        _clusters is not null && BridgeOf(component) is { } bridge ? $"bridge {bridge.Cluster}" : $"{component}";
+
+    private static void RequireNetwork(MachineSettings machine)
+    {
+        (ProtocolTraits traits, string shape) = (machine.OuterTraits, machine.Values.Get(NetworkSettings.Shape));
+        string? need = traits.Snoops && shape != NetworkSettings.Bus
+            ? "snoops, which needs a bus; start from that machine with -m bus4"
+            : traits.Probes != ProbeSenders.None && shape != SlotSettings.Topology
+                ? "sends probes round a slotted ring; start from that machine with -m slotted-ring"
+                : null;
+        if (need is null) return;
+        throw machine.Values.Refuse(
+            $"the protocol {need}, or take a protocol such as dir-mesi", MachineSettings.ProtocolSetting, NetworkSettings.Shape);
+    }
+
+    private static void ReportCluster(Domain cluster, StatGroup stats, long now)
+    {
+        StatGroup own = new();
+        cluster.Bridge!.Report(own.Group("bridge"), now);
+        cluster.Services.Report(own);
+        cluster.Report(own.Group("network"), now);
+        stats.Group("cluster").Accumulate(own, +1);
+        cluster.Bridge.Report(stats.Item("bridges"), now);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Domain DomainOf(Component component) => component.Depth == 0 ? Outer : DomainOfCore(component.Tile);
+
+    private Bridge? BridgeOf(Component component) => component switch
+    {
+        { Depth: 0, Part: Part.Cache } => _clusters![component.Tile].Bridge,
+        { Depth: > 0, Part: Part.Home } => DomainOfCore(component.Tile).Bridge,
+        _ => null,
+    };
 
     private void MoveNetwork(int tile, int probe)
     {
@@ -256,6 +289,11 @@ internal sealed class MemorySystem : IProtocolHost
     void IProtocolHost.Caches<TRules, TLine>(TRules rules)
     {
         for (int tile = 0; tile < Caches.Length; tile++) Caches[tile] = new CacheController<TRules, TLine>(this, tile, rules);
+    }
+
+    void ITwoLevelHost.Bridges<TRules, TState>(TRules rules)
+    {
+        foreach (Domain cluster in _clusters!) cluster.Bridge = new Bridge<TRules, TState>(this, cluster, rules);
     }
 
     void IProtocolHost.NonAtomicStores()

@@ -102,11 +102,7 @@ internal static class NetworkSettings
         (Settings settings, int nodes) = (plan.Settings, plan.Nodes);
         string model = settings.Get(Model), shape = settings.Get(Shape);
         Clock clock = ClockFor(settings, plan.CoreClock);
-        plan = WithOrder(plan) with
-        {
-            Clock = clock,
-            Jitter = settings.Cycles(Jitter, clock) is > 0 and long most ? new(nodes, (int)most, clock.Period, plan.Seed) : null,
-        };
+        plan = WithClock(WithOrder(plan), clock);
         Func<NetworkPlan, SteppedNetwork>? build = Array.Find(FlitOnly, known => known.Name == shape).Build;
         if (model == Flit)
         {
@@ -159,10 +155,21 @@ internal static class NetworkSettings
         return Grid.FitSides(nodes, dimensions, columns);
     }
 
-    public static Clock ClockFor(Settings settings, Clock coreClock) => settings.Get(Frequency) switch
+    /// <summary>A plan with its network's clock, and the jitter in cycles of that.</summary>
+    public static NetworkPlan WithClock(NetworkPlan plan, Clock clock) => plan with
+    {
+        Clock = clock,
+        Jitter = plan.Settings.Cycles(Jitter, clock) is > 0 and long most
+            ? new(plan.Nodes, (int)most, clock.Period, plan.Seed)
+            : null,
+    };
+
+    public static Clock ClockFor(Settings settings, Clock coreClock) => ClockFor(settings, Frequency, coreClock);
+
+    public static Clock ClockFor(Settings settings, Setting<long> rate, Clock coreClock) => settings.Get(rate) switch
     {
         0 => coreClock,
-        < SlowestClock => throw settings.Refuse("that is too slow; give 1MHz or more, or 0Hz to follow the cores", Frequency),
+        < SlowestClock => throw settings.Refuse("that is too slow; give 1MHz or more, or 0Hz to follow the cores", rate),
         long hertz => Clock.FromHertz(hertz),
     };
 

@@ -1,5 +1,6 @@
 using Cohsim.Protocols.Blocking;
 using Cohsim.Protocols.Chains;
+using Cohsim.Protocols.Clusters;
 using Cohsim.Protocols.Directories;
 using Cohsim.Protocols.Fifo;
 using Cohsim.Protocols.Linked.Lists;
@@ -46,5 +47,7 @@ internal static class ProtocolCatalogue
         SnoopingProtocol.Dragon,
         new RingSnoopProtocol(),
         new RingDirectoryProtocol(),
+        ClusteredProtocol.BerkeleySci,
+        ClusteredProtocol.SmpDirectory,
     ];
 }

@@ -50,7 +50,7 @@ internal sealed class HierarchySettings
         else PrivateL2 = l2;
         Inclusive = machine.Values.Get(L2Inclusive);
         L2Cycles = machine.Cycles(L2Latency);
-        if (machine.Protocol.Traits.BroadcastsRequests && SharedL2 is not null && Inclusive)
+        if (machine.OuterTraits.BroadcastsRequests && SharedL2 is not null && Inclusive)
         {
             throw machine.Values.Refuse(
                 "a shared L2 cannot recall lines from snooping caches, so it cannot include them; "

@@ -250,7 +250,7 @@ internal abstract partial class CacheController
         frame.Unused = 0;
         if (access.Operation == MemoryOperation.LoadReserved)
         {
-            bool hold = access.Miss != Miss.None || !(frame.Stalled.Any || System.Bus?.IsWanted(access.Line) == true);
+            bool hold = access.Miss != Miss.None || !(frame.Stalled.Any || Domain.Bus?.IsWanted(access.Line) == true);
             hold &= _reservation.MayHoldAgain(access.Line, missed: access.Miss != Miss.None);
             _reservation.Take(access.Line, access.Address, Events.Now, hold);
         }

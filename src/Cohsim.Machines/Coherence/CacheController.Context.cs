@@ -9,7 +9,7 @@ internal abstract partial class CacheController
     {
         public NodeId Self => cache.Id;
 
-        public int Caches => cache.System.Machine.Cores;
+        public int Caches => cache.Domain.Nodes;
 
         public bool Reserves => cache.Reserves();
 
@@ -37,7 +37,7 @@ internal abstract partial class CacheController
 
         public int Choose(int answers, int usual) => usual;
 
-        public NodeSet NewSet() => cache.System.Services.NewSet();
+        public NodeSet NewSet() => cache.Domain.Services.NewSet();
 
         public void Keep(Message message) => cache.Keep(message);
 

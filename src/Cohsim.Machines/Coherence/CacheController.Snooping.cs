@@ -5,14 +5,14 @@ using Cohsim.Protocols;
 namespace Cohsim.Machines.Coherence;
 
 // The cache's side of a snooping bus, and of a ring's probes.
-internal abstract partial class CacheController
+internal abstract partial class CacheController : IBusMaster
 {
     private SnoopingBus Bus
     {
         get
         {
-            if (System.Bus is null) Fail("uses the bus, though the protocol does not declare that it snoops, on");
-            return System.Bus;
+            if (Domain.Bus is null) Fail("uses the bus, though the protocol does not declare that it snoops, on");
+            return Domain.Bus;
         }
     }
 
@@ -29,16 +29,14 @@ internal abstract partial class CacheController
         else ForgetIfAbsent(row);
     }
 
-    /// <summary>Gives the cache its grant, or the response to its request. <see cref="Settle(long)"/> must follow.</summary>
     public void Observe(int message) => RunAtOnce(RowFor(Pool[message].Line), message);
 
-    /// <summary>Does what the cache's own turn on the bus has made possible.</summary>
     public void Settle(long line) => SettleRow(RowFor(line));
 
     private void RunAtOnce(int row, int message)
     {
         System.Record(in Pool[message]);
-        if (!RunRule(row, message)) Fail($"stalls, which {(System.Bus is null ? "a ring" : "a bus")} does not allow, on");
+        if (!RunRule(row, message)) Fail($"stalls, which {(Domain.Bus is null ? "a ring" : "a bus")} does not allow, on");
     }
 
     private bool HasBlockedAccess()
@@ -67,8 +65,7 @@ internal abstract partial class CacheController
             else if (operation == MemoryOperation.LoadReserved) _reservation.Lose(line);
         }
 
-        Component home = new(Part.Home, System.Addresses.HomeOf(line));
-        bus.Request(Pool.Add(line, grant with { Sender = NodeId.Home }, home, Self, IsIdeal), Events.Now + _delay);
+        bus.Request(Pool.Add(line, grant with { Sender = NodeId.Home }, Domain.HomeOf(line), Self, IsIdeal), Events.Now + _delay);
     }
 
     private void Broadcast(Message request, Message response, bool withData)
@@ -81,7 +78,7 @@ internal abstract partial class CacheController
 
     private void Signal(short lines)
     {
-        if (System.Bus is { IsSnooping: true } bus) bus.Signal(lines);
+        if (Domain.Bus is { IsSnooping: true } bus) bus.Signal(lines);
         else SignalOnProbe(lines);
     }
 
@@ -93,9 +90,9 @@ internal abstract partial class CacheController
 
     private void Flush(NodeId receiver, Message body)
     {
-        if (receiver.IsHome) Fail("flushes to the home alone, which is for SendData to do, on");
-        Bus.Sent(Lines.LineOf(Row), 1);
+        if (!receiver.IsHome) Bus.Sent(Lines.LineOf(Row), 1);
+        else if (Domain.Bridge is null) Fail("flushes to the home alone, which is for SendData to do, on");
         FrameOf(Row).Dirty = false;
-        Send(receiver, body, withData: true, alsoHome: true);
+        Send(receiver, body, withData: true, alsoHome: !receiver.IsHome);
     }
 }

@@ -28,12 +28,12 @@ internal abstract partial class CacheController : Controller
     private int _freeWritebackBuffers;
     private bool _evicting;
 
-    protected CacheController(MemorySystem system, int tile, int stateBytes)
-        : base(system, new(Part.Cache, tile), new(FieldsEnd(system, stateBytes), system.Machine.LineBytes))
+    protected CacheController(MemorySystem system, Domain domain, int tile, int stateBytes)
+        : base(system, domain, new(Part.Cache, tile, domain.Depth), new(FieldsEnd(domain, stateBytes), system.Machine.LineBytes))
     {
         _setsOffset = LineTable.Align(StateOffset + stateBytes);
-        _setWords = NodeSet.WordsFor(system.Machine.Cores);
-        _rememberedBytes = system.Machine.Protocol.Traits.RemembersAbsentLines ? FieldsEnd(system, stateBytes) - StateOffset : 0;
+        _setWords = NodeSet.WordsFor(domain.Nodes);
+        _rememberedBytes = domain.Traits.RemembersAbsentLines ? FieldsEnd(domain, stateBytes) - StateOffset : 0;
         _lineShift = system.Machine.LineShift;
         _delayCycles = system.Controllers.CacheCycles;
         _fillCycles = system.Controllers.FillCycles;
@@ -41,12 +41,12 @@ internal abstract partial class CacheController : Controller
         _supplyDelay = Math.Max(_delay, system.Controllers.SupplyLatency);
         _freeMissBuffers = system.Controllers.CacheMissBuffers;
         _freeWritebackBuffers = system.Controllers.WritebackBuffers;
-        _reservation = new(Fabric, system.Bus, Self, system.Controllers.ReservationHold);
+        _reservation = new(Fabric, domain.Bus, Self, system.Controllers.ReservationHold);
         _interventions = Fabric.Interventions[tile];
         _checker = system.Checker;
         _sharing = system.Sharing;
         _relays = system.Relays;
-        _singleQueue = system.Machine.Protocol.Traits.SingleQueue ?? NoNetwork;
+        _singleQueue = domain.Traits.SingleQueue ?? NoNetwork;
         _receivesPlainly = _relays is null && _singleQueue == NoNetwork;
         Caches = new(system.Hierarchy, system.Machine.Seed, tile, Lines, this);
     }
@@ -107,14 +107,14 @@ internal abstract partial class CacheController : Controller
 
     protected sealed override string DescribeOwnEvent() => _evicting ? "an eviction" : _askedToWrite ? "a write" : "a read";
 
-    private static int FieldsEnd(MemorySystem system, int stateBytes) => LineTable.Align(StateOffset + stateBytes)
-        + (system.Machine.Protocol.Traits.CacheSets * NodeSet.WordsFor(system.Machine.Cores) * sizeof(ulong));
+    private static int FieldsEnd(Domain domain, int stateBytes) => LineTable.Align(StateOffset + stateBytes)
+        + (domain.Traits.CacheSets * NodeSet.WordsFor(domain.Nodes) * sizeof(ulong));
 
     private NodeSet SetOf(int index)
     {
-        if ((uint)index >= System.Machine.Protocol.Traits.CacheSets) Fail($"uses set {index}, which it does not declare, on");
+        if ((uint)index >= Domain.Traits.CacheSets) Fail($"uses set {index}, which it does not declare, on");
         ref ulong first = ref Lines.Field<ulong>(Row, _setsOffset + (index * _setWords * sizeof(ulong)));
-        return new(MemoryMarshal.CreateSpan(ref first, _setWords), System.Machine.Cores);
+        return new(MemoryMarshal.CreateSpan(ref first, _setWords), Domain.Nodes);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -226,7 +226,7 @@ internal abstract partial class CacheController : Controller
             Attach(message);
             Pool[message].AlsoHome = alsoHome;
             if (_evicting) Counters.Writebacks++;
-            if (!receiver.IsHome && !IsIdeal) System.Bus?.CountCacheToCache();
+            if (!receiver.IsHome && !IsIdeal) Domain.Bus?.CountCacheToCache();
             if (_relays?.TryPassOn(message, Incoming, in FrameOf(Row)) == true) return;
         }
 
@@ -264,7 +264,7 @@ internal abstract partial class CacheController : Controller
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void RequireDeclared(Message body)
     {
-        if (Fabric.RoleOf(body.Kind) == MessageRole.Intervention && !System.Machine.Protocol.Traits.CachesIntervene)
+        if (Fabric.RoleOf(body.Kind) == MessageRole.Intervention && !Domain.Traits.CachesIntervene)
             Fail("sends an intervention, which the protocol does not declare, on");
     }
 
@@ -280,7 +280,7 @@ internal abstract partial class CacheController : Controller
             {
                 frame.Written = false;
                 _reservation.Lose(Lines.LineOf(Row));
-                if (!IsIdeal) System.Bus?.CountUpdatedCopy();
+                if (!IsIdeal) Domain.Bus?.CountUpdatedCopy();
             }
         }
 

@@ -25,7 +25,7 @@ internal abstract partial class Controller : IOccasionHost
 
     protected NodeSet Predict(int question)
     {
-        NodeSet answer = System.Services.NewPrediction();
+        NodeSet answer = Domain.Services.NewPrediction();
         Predictor?.Predict(Occasion, question, answer);
         if (!Id.IsHome) answer.Remove(Id);
         return answer;

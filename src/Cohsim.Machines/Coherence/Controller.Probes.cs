@@ -7,8 +7,7 @@ internal abstract partial class Controller
 {
     protected void Circulate(Message body, long departure)
     {
-        ProtocolTraits traits = System.Machine.Protocol.Traits;
-        if (!traits.MayCirculate(Id, body.Kind)) Fail("sends a probe, which the protocol does not declare, on");
+        if (!Domain.Traits.MayCirculate(Id, body.Kind)) Fail("sends a probe, which the protocol does not declare, on");
         System.Probes!.Send(NewMessage(Lines.LineOf(Row), body, Self), departure);
     }
 

@@ -22,24 +22,26 @@ internal struct StallQueue
 /// What caches and homes have in common: they run a protocol's rules on a table of lines, and keep the messages that
 /// the rules put off.
 /// </summary>
-internal abstract partial class Controller(MemorySystem system, Component self, LineTable lines)
+internal abstract partial class Controller(MemorySystem system, Domain domain, Component self, LineTable lines)
 {
     public LineTable Lines { get; } = lines;
 
     public Component Self { get; } = self;
 
     /// <summary>What the protocol calls this controller.</summary>
-    public NodeId Id { get; } = self.Part == Part.Home ? NodeId.Home : new(self.Tile);
+    public NodeId Id { get; } = self.Part == Part.Home ? NodeId.Home : new(self.Tile - domain.FirstTile);
 
     protected MemorySystem System { get; } = system;
 
-    protected Fabric Fabric { get; } = system.Fabric;
+    protected Domain Domain { get; } = domain;
 
-    protected MessagePool Pool { get; } = system.Fabric.Pool;
+    protected Fabric Fabric { get; } = domain.Fabric;
+
+    protected MessagePool Pool { get; } = domain.Fabric.Pool;
 
     protected EventQueue Events { get; } = system.Events;
 
-    protected LapCounter? Laps { get; } = system.Fabric.Laps;
+    protected LapCounter? Laps { get; } = domain.Fabric.Laps;
 
     /// <summary>The row that a rule is running on.</summary>
     protected int Row { get; private set; }
@@ -82,7 +84,7 @@ internal abstract partial class Controller(MemorySystem system, Component self, 
     protected void Keep(Message body)
     {
         if (Incoming == MessagePool.None) Fail("keeps a message, which only the rule for a message may, on");
-        if (!Id.IsHome && Fabric.ClassOf(body.Kind) == System.Machine.Protocol.Traits.SingleQueue)
+        if (!Id.IsHome && Fabric.ClassOf(body.Kind) == Domain.Traits.SingleQueue)
             Fail("keeps a message of the network with a single queue, on");
         int message = Pool.Add(Lines.LineOf(Row), body with { Sender = Id }, Self, Self, IsIdeal);
         Laps?.Follows(message, Incoming);
@@ -130,7 +132,7 @@ internal abstract partial class Controller(MemorySystem system, Component self, 
 
     protected void Count(int counter)
     {
-        if (!IsIdeal) System.Services.Count(counter);
+        if (!IsIdeal) Domain.Services.Count(counter);
     }
 
     protected void CopyIncomingData()
@@ -143,8 +145,8 @@ internal abstract partial class Controller(MemorySystem system, Component self, 
     protected int Compose(NodeId receiver, Message body)
     {
         long line = Lines.LineOf(Row);
-        Component to = receiver.IsHome ? new(Part.Home, System.Addresses.HomeOf(line)) : new(Part.Cache, receiver.Index);
-        System.Bus?.Sent(line, 1);
+        Component to = receiver.IsHome ? Domain.HomeOf(line) : Domain.CacheAt(receiver.Index);
+        Domain.Bus?.Sent(line, 1);
         return NewMessage(line, body, to);
     }
 
@@ -152,7 +154,7 @@ internal abstract partial class Controller(MemorySystem system, Component self, 
     protected int Compose(NodeSet receivers, Message body)
     {
         long line = Lines.LineOf(Row);
-        if (System.Bus is { } bus && !receivers.IsEmpty) bus.Sent(line, receivers.Count);
+        if (Domain.Bus is { } bus && !receivers.IsEmpty) bus.Sent(line, receivers.Count);
         return NewMessage(line, body, to: default);
     }
 
@@ -162,8 +164,8 @@ internal abstract partial class Controller(MemorySystem system, Component self, 
     {
         string trigger = Incoming == MessagePool.None
             ? DescribeOwnEvent()
-            : $"{Fabric.NameOf(Pool[Incoming].Body.Kind)} from {Pool[Incoming].From}";
-        throw System.ProtocolError($"{Self} in state {StateOf(Row)} {fault} {trigger}", Lines.LineOf(Row));
+            : $"{Fabric.NameOf(Pool[Incoming].Body.Kind)} from {System.NameOf(Pool[Incoming].From)}";
+        throw System.ProtocolError($"{System.NameOf(Self)} in state {StateOf(Row)} {fault} {trigger}", Lines.LineOf(Row));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

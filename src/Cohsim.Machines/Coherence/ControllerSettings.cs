@@ -81,7 +81,7 @@ internal sealed class ControllerSettings
         HomeReadTime = HomeIsMemory ? Math.Max(0, machine.Time(HomeReadSetting) - HomeLatency) : 0;
         MissBuffers = HomeIsMemory ? 0 : machine.Values.Get(MissBuffersSetting);
         int entries = machine.Values.Get(Entries);
-        if (entries > 0 && machine.Protocol.Traits.BroadcastsRequests)
+        if (entries > 0 && machine.OuterTraits.BroadcastsRequests)
         {
             throw machine.Values.Refuse(
                 "snooping keeps no directory; leave directory.entries at 0, or take a protocol such as dir-mesi",

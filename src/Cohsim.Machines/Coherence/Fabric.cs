@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using Cohsim.Engine;
 using Cohsim.Machines.Caches;
-using Cohsim.Machines.Memory;
 using Cohsim.Machines.Probes;
 using Cohsim.Networks;
 using Cohsim.Networks.Buses;
@@ -24,7 +23,7 @@ internal enum OwnKind : byte
     Reminder,
 }
 
-/// <summary>Carries messages between controllers: puts them on the network, counts them, and schedules their arrival.</summary>
+/// <summary>Carries messages within a domain: puts them on the network, counts them, and schedules their arrival.</summary>
 internal sealed class Fabric : IPacketSink
 {
     public static readonly Setting<long> HeaderSize = Setting.Size(
@@ -44,28 +43,30 @@ internal sealed class Fabric : IPacketSink
 
     private readonly EventQueue _events;
     private readonly Network _network;
-    private readonly AddressMap _addresses;
+    private readonly Domain _domain;
     private readonly Traffic[] _traffic = new Traffic[256];
     private readonly string?[] _names = new string?[256];
-    private readonly LineTable?[] _tables = new LineTable?[new Component(Part.Bus, 0).Number];
+    private readonly LineTable?[] _tables;
     private readonly string[] _classes;
     private readonly int[] _receivers;
+    private readonly int _firstTile;
     private readonly int _headerBytes;
     private readonly int _lineBytes;
     private readonly int _noteBytes;
     private long _broadcasts;
 
-    public Fabric(MachineSettings machine, EventQueue events, AddressMap addresses, IdealLane? ideal)
+    public Fabric(MemorySystem system, Domain domain, Func<NetworkPlan, Network> build)
     {
-        ProtocolTraits traits = machine.Protocol.Traits;
-        (_events, _addresses, Ideal) = (events, addresses, ideal);
+        (MachineSettings machine, ProtocolTraits traits, int nodes) = (system.Machine, domain.Traits, domain.Nodes);
+        (_events, _domain, _firstTile, _tables) = (system.Events, domain, domain.FirstTile, system.Tables);
+        Ideal = system.Ideal is null ? null : new(_events);
         _headerBytes = (int)machine.Values.Get(HeaderSize);
         _lineBytes = machine.LineBytes;
-        _noteBytes = traits.Messages.Any(kind => kind.TakesNote) ? (machine.Cores + 31) / 32 * 4 : 0;
+        _noteBytes = traits.Messages.Any(kind => kind.TakesNote) ? (nodes + 31) / 32 * 4 : 0;
         int mostBytes = _headerBytes + _lineBytes + _noteBytes;
-        _receivers = new int[machine.Cores];
+        _receivers = new int[nodes];
         _classes = [.. traits.VirtualNetworks, "memory"];
-        Plan = new(machine.Values, machine.Cores, machine.Clock, this)
+        Plan = new(machine.Values, nodes, machine.Clock, this)
         {
             Classes = _classes.Length,
             Order = traits.Order,
@@ -75,15 +76,15 @@ internal sealed class Fabric : IPacketSink
             HasBestEffort = traits.Messages.Any(kind => kind.IsBestEffort),
             Seed = machine.Seed,
         };
-        _network = NetworkSettings.Build(Plan);
+        _network = build(Plan);
         IgnoresBestEffort = Plan.HasBestEffort && _network is not PacketNetwork && Plan.Cycles(SpareTime.StaleAfter) > 0;
         Bus = _network as BusNetwork;
-        Steps = _network is SteppedNetwork stepped ? new(stepped, events) : null;
-        Pool = new(machine.LineBytes, machine.Cores);
-        Laps = _network is SlottedRing ? new(Pool, machine.Cores) : null;
-        Interventions = new ArrivalTimes[machine.Cores];
-        for (int tile = 0; tile < machine.Cores; tile++)
-            Interventions[tile] = traits.Snoops && tile > 0 ? Interventions[0] : new();
+        Steps = _network is SteppedNetwork stepped ? new(stepped, _events) : null;
+        Pool = new(machine.LineBytes, nodes);
+        Laps = _network is SlottedRing ? new(Pool, nodes) : null;
+        Interventions = new ArrivalTimes[_firstTile + nodes];
+        for (int tile = _firstTile; tile < Interventions.Length; tile++)
+            Interventions[tile] = traits.Snoops && tile > _firstTile ? Interventions[_firstTile] : new();
         for (int kind = 0; kind < traits.Messages.Count; kind++)
             Declare(kind, traits.Messages[kind], isResponse: traits.Messages[kind].Role == MessageRole.Other);
         for (OwnKind kind = OwnKind.MemoryRead; kind < OwnKind.Reminder; kind++)
@@ -112,11 +113,9 @@ internal sealed class Fabric : IPacketSink
     /// <summary>Null unless some accesses are ideal.</summary>
     public IdealLane? Ideal { get; }
 
-    /// <summary>For each cache, the earliest that the interventions on their way to it can arrive.</summary>
+    /// <summary>By a cache's tile, the earliest that the interventions on their way to it can arrive.</summary>
     /// <remarks>Snooping caches share one list.</remarks>
     public ArrivalTimes[] Interventions { get; }
-
-    public void Attach(Component controller, LineTable lines) => _tables[controller.Number] = lines;
 
     public MessageRole RoleOf(byte kind) => _traffic[kind].Role;
 
@@ -152,7 +151,7 @@ internal sealed class Fabric : IPacketSink
             if (Steps is not null) Foresee(in envelope, departure);
             Packet packet = PacketOf(message, in envelope, receivers: 1);
             Recorder?.Record(packet, envelope.To.Tile, _events.Now, departure);
-            _network.Send(packet, envelope.To.Tile, _events.Now, departure);
+            _network.Send(packet, envelope.To.Tile - _firstTile, _events.Now, departure);
             Steps?.Schedule();
         }
     }
@@ -302,7 +301,7 @@ internal sealed class Fabric : IPacketSink
         int bytes = _headerBytes + dataBytes + (envelope.HasNote ? _noteBytes : 0);
         traffic.Messages += receivers;
         traffic.Bytes += bytes * receivers;
-        return new(envelope.From.Tile, bytes, traffic.Class, message)
+        return new(envelope.From.Tile - _firstTile, bytes, traffic.Class, message)
         {
             Block = envelope.Line,
             IsResponse = traffic.IsResponse,
@@ -310,10 +309,10 @@ internal sealed class Fabric : IPacketSink
         };
     }
 
-    private int CopyFor(int multicast, int tile)
+    private int CopyFor(int multicast, int node)
     {
         Envelope original = Pool[multicast];
-        int copy = Pool.Add(original.Line, original.Body, original.From, new(Part.Cache, tile));
+        int copy = Pool.Add(original.Line, original.Body, original.From, _domain.CacheAt(node));
         if (original.HasData) Pool.CopyData(multicast, copy);
         if (original.HasNote) Pool.CopyNote(multicast, copy);
         Laps?.Copy(multicast, copy);
@@ -324,7 +323,7 @@ internal sealed class Fabric : IPacketSink
     private void CopyToHome(int flush, long time)
     {
         Envelope original = Pool[flush];
-        Component home = new(Part.Home, _addresses.HomeOf(original.Line));
+        Component home = _domain.HomeOf(original.Line);
         int copy = Pool.Add(original.Line, original.Body, original.From, home, original.IsIdeal);
         Pool.CopyData(flush, copy);
         _events.Schedule(time, home.Number, original.From.Number, copy);

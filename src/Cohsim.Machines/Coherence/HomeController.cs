@@ -34,10 +34,10 @@ internal abstract class HomeController : Controller
     private long _handled, _stalls, _recalls, _invalidating;
 
     protected HomeController(MemorySystem system, int tile, int entryBytes)
-        : base(system, new(Part.Home, tile), TableFor(system, entryBytes))
+        : base(system, system.Outer, new(Part.Home, tile), TableFor(system, entryBytes))
     {
         _sharersOffset = LineTable.Align(StateOffset + entryBytes);
-        _nodes = system.Machine.Cores;
+        _nodes = system.Machine.Tiles;
         _latency = system.Controllers.HomeLatency;
         _occupancy = system.Controllers.HomeOccupancy;
         _directory = system.Controllers.Directory is { } shape ? new(shape, system.Machine.Seed, tile) : null;
@@ -151,7 +151,7 @@ internal abstract class HomeController : Controller
     protected sealed override ref StallQueue QueueOf(int row) => ref RecordOf(row).Stalled;
 
     private static LineTable TableFor(MemorySystem system, int entryBytes) => new(
-        LineTable.Align(StateOffset + entryBytes) + (NodeSet.WordsFor(system.Machine.Cores) * sizeof(ulong)),
+        LineTable.Align(StateOffset + entryBytes) + (NodeSet.WordsFor(system.Machine.Tiles) * sizeof(ulong)),
         system.Machine.LineBytes,
         system.Addresses.StrideBits);
 
@@ -331,7 +331,7 @@ internal abstract class HomeController : Controller
     {
         public NodeId Self => home.Id;
 
-        public int Caches => home.System.Machine.Cores;
+        public int Caches => home._nodes;
 
         public NodeSet Sharers => home.SharersOf(home.Row);
 
@@ -359,7 +359,7 @@ internal abstract class HomeController : Controller
 
         public int Choose(int answers, int usual) => usual;
 
-        public NodeSet NewSet() => home.System.Services.NewSet();
+        public NodeSet NewSet() => home.Domain.Services.NewSet();
 
         public void Keep(Message message) => home.Keep(message);
 

@@ -18,7 +18,7 @@ internal sealed class HomeData(MemorySystem system, HomeController home)
     private readonly long _readTime =
         system.Hierarchy.SharedL2 is null ? system.Controllers.HomeReadTime : system.Clock.TimeOf(system.Hierarchy.L2Cycles);
     private readonly bool _isMemory = system.Controllers.HomeIsMemory;
-    private readonly bool _worksWhileReading = system.Machine.Protocol.Traits.HomeWorksWhileReading;
+    private readonly bool _worksWhileReading = system.Outer.Traits.HomeWorksWhileReading;
     private readonly Queue<int> _awaitingBuffer = new();
     private int _freeMissBuffers = system.Controllers.MissBuffers;
     private long _reads, _misses, _writebacks;

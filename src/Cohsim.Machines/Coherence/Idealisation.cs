@@ -39,6 +39,13 @@ internal sealed class Idealisation
     {
         Setting<bool>[] chosen = Array.FindAll(Settings, machine.Values.Get);
         if (chosen.Length == 0) return null;
+        if (machine.IsClustered)
+        {
+            throw machine.Values.Refuse(
+                "a bridge takes its time over every access; turn that off, or take a protocol such as dir-mesi",
+                [.. chosen, MachineSettings.ProtocolSetting]);
+        }
+
         if (machine.Protocol.Traits.Order >= MessageOrder.Pair)
         {
             throw machine.Values.Refuse(

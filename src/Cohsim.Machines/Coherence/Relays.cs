@@ -29,6 +29,8 @@ internal sealed class Relays(MemorySystem system)
     {
         Settings settings = system.Machine.Values;
         if (!settings.Get(Enabled)) return null;
+        if (system.Machine.IsClustered)
+            throw settings.Refuse("bridges relay nothing; turn that off, or take ccc", Enabled, MachineSettings.ProtocolSetting);
         return system.Fabric.TimeOfLine(0, 0) is null
             ? throw settings.Refuse(
                 "relays can be timed only on the packet model of a routed or fixed topology; turn that off, or take -m mesh16",

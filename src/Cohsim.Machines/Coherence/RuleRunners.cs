@@ -1,12 +1,13 @@
 using System.Runtime.CompilerServices;
 using Cohsim.Machines.Caches;
+using Cohsim.Machines.Clusters;
 using Cohsim.Protocols;
 
 namespace Cohsim.Machines.Coherence;
 
 /// <summary>A cache controller with one protocol's rules compiled in.</summary>
 internal sealed class CacheController<TRules, TLine>(MemorySystem system, int tile, TRules rules)
-    : CacheController(system, tile, Unsafe.SizeOf<TLine>())
+    : CacheController(system, system.DomainOfCore(tile), tile, Unsafe.SizeOf<TLine>())
     where TRules : struct, ICacheRules<TLine>
     where TLine : unmanaged
 {
@@ -77,5 +78,39 @@ internal sealed class HomeController<TRules, TEntry>(MemorySystem system, int ti
     {
         RecordOf(row).Tracked = !rules.IsIdle(in EntryOf(row));
         RecordOf(row).InTransaction = rules.IsBusy(in EntryOf(row));
+    }
+}
+
+/// <summary>A bridge with one protocol's rules compiled in.</summary>
+internal sealed class Bridge<TRules, TState>(MemorySystem system, Domain cluster, TRules rules)
+    : Bridge(system, cluster, Unsafe.SizeOf<TState>())
+    where TRules : struct, IBridgeRules<TState>
+    where TState : unmanaged
+{
+    public override string StateOf(int row) => $"{LineOf(row)}";
+
+    protected override bool Admits(int row, Message grant) => rules.Admits(in LineOf(row), grant);
+
+    protected override void RunMessageRule(int row, Message message, bool fromInside)
+    {
+        (BridgeSide.Context inner, BridgeSide.Context outer) = (new(Inner), new(Outer));
+        if (fromInside) rules.OnInner(ref inner, ref outer, ref LineOf(row), message);
+        else rules.OnOuter(ref inner, ref outer, ref LineOf(row), message);
+        Summarize(row);
+    }
+
+    protected override void RunRecallRule(int row)
+    {
+        (BridgeSide.Context inner, BridgeSide.Context outer) = (new(Inner), new(Outer));
+        rules.OnRecall(ref inner, ref outer, ref LineOf(row));
+        Summarize(row);
+    }
+
+    private ref TState LineOf(int row) => ref Lines.Field<TState>(row, StateOffset);
+
+    private void Summarize(int row)
+    {
+        RecordOf(row).Tracked = !rules.IsIdle(in LineOf(row));
+        RecordOf(row).Busy = rules.IsBusy(in LineOf(row));
     }
 }

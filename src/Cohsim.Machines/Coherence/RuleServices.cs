@@ -3,12 +3,12 @@ using Cohsim.Protocols;
 
 namespace Cohsim.Machines.Coherence;
 
-/// <summary>What all controllers lend to the rule at hand, as only one runs at a time: spare sets, and the counters.</summary>
-internal sealed class RuleServices(MachineSettings machine)
+/// <summary>What a domain lends to the rule at hand, as only one runs at a time: spare sets, and the counters.</summary>
+internal sealed class RuleServices(ProtocolTraits traits, int caches)
 {
-    private readonly IReadOnlyList<Statistic> _counters = machine.Protocol.Traits.Counters;
-    private readonly long[] _counts = new long[machine.Protocol.Traits.Counters.Count];
-    private readonly NodeSets _spare = new(machine.Cores), _predicted = new(machine.Cores);
+    private readonly IReadOnlyList<Statistic> _counters = traits.Counters;
+    private readonly long[] _counts = new long[traits.Counters.Count];
+    private readonly NodeSets _spare = new(caches), _predicted = new(caches);
 
     public NodeSet NewSet() => Emptied(_spare[0]);
 

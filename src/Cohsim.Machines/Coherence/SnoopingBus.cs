@@ -4,6 +4,16 @@ using Cohsim.Protocols;
 
 namespace Cohsim.Machines.Coherence;
 
+/// <summary>A cache or a bridge, as one that asks for a snooping bus.</summary>
+internal interface IBusMaster
+{
+    /// <summary>Gives it its grant, or the response to its request. <see cref="Settle"/> must follow.</summary>
+    void Observe(int message);
+
+    /// <summary>Does what its turn on the bus has made possible.</summary>
+    void Settle(long line);
+}
+
 /// <summary>
 /// Runs the transactions of a snooping protocol. A request wins the bus, and a fixed latency later comes its instant, in
 /// which the requester, the other caches and the home all act. That latency is what lets cores run ahead.
@@ -18,8 +28,6 @@ internal sealed class SnoopingBus : IGrantFilter
     private const int Arbitration = MessagePool.None;
     private const int StepSource = 0, ArbitrationSource = 1;
 
-    private static readonly Component Self = new(Part.Bus, 0);
-
     private static readonly Statistic
         Transactions = new("transactions", "transactions", "Requests broadcast; network.kinds has them by kind."),
         CacheToCache = new("cacheToCache", "lines", "Lines that one cache sent to another."),
@@ -27,6 +35,8 @@ internal sealed class SnoopingBus : IGrantFilter
         Updated = new("copiesUpdated", "lines", "Copies that took such a write.");
 
     private readonly MemorySystem _system;
+    private readonly Domain _domain;
+    private readonly Component _self;
     private readonly EventQueue _events;
     private readonly Fabric _fabric;
     private readonly MessagePool _pool;
@@ -47,11 +57,13 @@ internal sealed class SnoopingBus : IGrantFilter
 
     private long _transactions, _cacheToCache, _updates, _updated;
 
-    public SnoopingBus(MemorySystem system, BusNetwork wires)
+    public SnoopingBus(MemorySystem system, Domain domain)
     {
-        (_system, _events, _fabric, _pool, _wires) = (system, system.Events, system.Fabric, system.Fabric.Pool, wires);
+        BusNetwork wires = _wires = domain.Fabric.Bus!;
+        (_system, _domain, _events, _fabric, _pool) = (system, domain, system.Events, domain.Fabric, domain.Fabric.Pool);
+        _self = new(Part.Bus, domain.FirstTile, domain.Depth);
         var settings = BusSettings.From(system.Machine.Values, wires.Clock);
-        _arbiter = new(settings, system.Machine.Cores, wires.Clock, system.Clock);
+        _arbiter = new(settings, domain.Nodes + 1, wires.Clock, system.Clock);
         _cyclesOnDataWires = settings.IsMultiplexed ? settings.Occupancy : 0;
     }
 
@@ -69,10 +81,13 @@ internal sealed class SnoopingBus : IGrantFilter
     /// <summary>Whether the rule at hand is for a grant, and has not used it.</summary>
     public bool MayBroadcast => _phase == Phase.Granted;
 
+    /// <summary>Whether it has used it.</summary>
+    public bool HasBroadcast => _phase == Phase.Broadcast;
+
     public bool IsSnooping => _phase == Phase.Snooping;
 
     // Every cache snoops, so all share one list of the interventions to come.
-    private ArrivalTimes Announced => _fabric.Interventions[0];
+    private ArrivalTimes Announced => _fabric.Interventions[_domain.FirstTile];
 
     /// <summary>Keeps a message for its cache until the bus is granted. An ideal one needs no arbitration.</summary>
     public void Request(int grant, long ready)
@@ -81,11 +96,11 @@ internal sealed class SnoopingBus : IGrantFilter
         {
             long instant = _events.Now + _fabric.Ideal!.InterventionTime;
             Announced.Add(instant);
-            _events.Schedule(instant, Self.Number, StepSource, grant);
+            _events.Schedule(instant, _self.Number, StepSource, grant);
             return;
         }
 
-        _arbiter.Request(new(_pool[grant].To.Tile, _pool[grant].Line, grant, ready));
+        _arbiter.Request(new(MasterOf(grant), _pool[grant].Line, grant, ready));
         Wake(ready);
     }
 
@@ -141,10 +156,10 @@ internal sealed class SnoopingBus : IGrantFilter
         {
             bool counted = _pool[message].Body.Kind < (byte)OwnKind.MemoryRead;
             if (counted && _inFlight.Of(line) == 1) WakeForWaiters();
-            _system.Hand(receiver, message);
+            _system.Hand(_fabric, receiver, message);
             if (counted) Arrived(line);
         }
-        else if (_pool[message].To == Self)
+        else if (_pool[message].To == _self)
         {
             _pool.Free(message); // a broadcast's data has left the wires
             Arrived(line);
@@ -184,7 +199,7 @@ internal sealed class SnoopingBus : IGrantFilter
         long time = _arbiter.Chance(from);
         if (time >= _wakeAt) return;
         _wakeAt = time;
-        _events.Schedule(time, Self.Number, ArbitrationSource, Arbitration);
+        _events.Schedule(time, _self.Number, ArbitrationSource, Arbitration);
     }
 
     private void WakeForWaiters()
@@ -204,7 +219,7 @@ internal sealed class SnoopingBus : IGrantFilter
             _inFlight.Grant(winner.Subject);
             long instant = (_cyclesOnDataWires == 0 ? now : _wires.Take(_cyclesOnDataWires, now)) + _arbiter.Latency;
             Announced.Add(instant);
-            _events.Schedule(instant, Self.Number, StepSource, winner.Tag);
+            _events.Schedule(instant, _self.Number, StepSource, winner.Tag);
         }
 
         // The end of a transaction wakes the bus. The end of a hold does not, so the bus looks in every cycle of one.
@@ -227,7 +242,6 @@ internal sealed class SnoopingBus : IGrantFilter
     private void RunInstant(int grant, long line)
     {
         Announced.RemoveEarliest();
-        CacheController requester = _system.Caches[_pool[grant].To.Tile];
         if (_pool[grant].IsIdeal)
         {
             if (!TryOpenIdeal(grant, line)) return;
@@ -241,6 +255,14 @@ internal sealed class SnoopingBus : IGrantFilter
             return;
         }
 
+        bool byBridge = _pool[grant].To.Part == Part.Home;
+        if (!byBridge && _domain.Bridge?.TryAdmit(grant) == false)
+        {
+            Arrived(line);
+            return;
+        }
+
+        IBusMaster requester = byBridge ? _domain.Bridge! : _system.Caches[_pool[grant].To.Tile];
         (_phase, _signals) = (Phase.Granted, 0);
         requester.Observe(grant);
         if (_phase == Phase.Broadcast)
@@ -277,26 +299,38 @@ internal sealed class SnoopingBus : IGrantFilter
         int bytes = _fabric.CountBroadcast(_pool[_request].Body.Kind, _dataBytes);
         if (_dataBytes == 0) return;
         _inFlight.Add(line, 1);
-        _events.Schedule(_wires.Occupy(bytes, _events.Now), Self.Number, StepSource, _pool.Add(line, default, Self, Self));
+        _events.Schedule(_wires.Occupy(bytes, _events.Now), _self.Number, StepSource, _pool.Add(line, default, _self, _self));
     }
 
-    private void Snoop(CacheController requester, long line)
+    private void Snoop(IBusMaster requester, long line)
     {
         _system.Watcher?.Broadcast(in _pool[_request]);
         if (_pool[_request].IsIdeal) _fabric.Ideal!.CountMessage();
         else TakeWires(line);
         _phase = Phase.Snooping;
-        foreach (CacheController cache in _system.Caches)
+        foreach (CacheController cache in _system.Caches.AsSpan(_domain.FirstTile, _domain.Nodes))
         {
             if (cache != requester) cache.Snoop(_request, line);
         }
 
-        _phase = Phase.None;
-        HomeController home = _system.HomeOf(line);
         ref Envelope envelope = ref _pool[_request];
-        (envelope.To, envelope.Body) = (home.Self, envelope.Body with { Count = _signals });
-        home.Snoop(_request);
+        (envelope.To, envelope.Body) = (_domain.HomeOf(line), envelope.Body with { Count = _signals });
+        if (_domain.Bridge is { } bridge)
+        {
+            if (bridge != requester) bridge.Observe(_request);
+            _phase = Phase.None;
+            _pool.Free(_request);
+            if (bridge != requester) bridge.Settle(line);
+            return;
+        }
+
+        _phase = Phase.None;
+        _system.HomeOf(line).Snoop(_request);
     }
+
+    // A bridge comes after its caches.
+    private int MasterOf(int grant) =>
+        _pool[grant].To is { Part: Part.Cache } cache ? cache.Tile : _domain.FirstTile + _domain.Nodes;
 
     private void Arrived(long line)
     {

@@ -53,7 +53,12 @@ internal static class ResultAssignments
             if (field.ValueKind != JsonValueKind.Object || !field.TryGetProperty(name, out field)) return null;
         }
 
-        return field.ValueKind == JsonValueKind.String ? Decoded(field) : field.GetRawText();
+        return field.ValueKind switch
+        {
+            JsonValueKind.Null => null,
+            JsonValueKind.String => Decoded(field),
+            _ => field.GetRawText(),
+        };
     }
 
     /// <summary>A string that is not Unicode stays as it was written, for whoever reads it to refuse.</summary>

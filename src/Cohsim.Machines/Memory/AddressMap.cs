@@ -27,24 +27,26 @@ internal sealed class AddressMap
     private readonly Divisor _tiles;
     private readonly int _lineShift;
     private readonly int _unitShift;
+    private readonly int _clusterSize;
     private readonly long[] _framesGiven;
     private TracePages? _pages;
 
     public AddressMap(MachineSettings machine)
     {
         _placement = machine.Values.Get(PlacementSetting);
-        _tiles = new(machine.Cores);
+        _tiles = new(machine.Tiles);
+        _clusterSize = machine.ClusterSize;
         _lineShift = machine.LineShift;
         _unitShift = _placement == Homes.Interleaved ? 0 : IHardware.PageShift - _lineShift;
-        _framesGiven = new long[machine.Cores];
+        _framesGiven = new long[machine.Tiles];
         long wanted = machine.Values.Get(ControllerSettings.InMemorySetting)
             ? Setting.Infinite
             : machine.Values.Get(ControllersSetting);
-        int controllers = wanted == Setting.Infinite ? machine.Cores : (int)wanted;
-        if (controllers > machine.Cores)
+        int controllers = wanted == Setting.Infinite ? machine.Tiles : (int)wanted;
+        if (controllers > machine.Tiles)
             throw machine.Values.Refuse("a tile has one memory controller at most; take fewer, or 0 to fit", ControllersSetting,
                 MachineSettings.CoresSetting);
-        Controllers = controllers > 0 ? controllers : (machine.Cores + 3) / 4;
+        Controllers = controllers > 0 ? controllers : (machine.Tiles + 3) / 4;
     }
 
     private enum Homes
@@ -77,7 +79,7 @@ internal sealed class AddressMap
     public void AdoptAddresses() =>
         _pages = _placement == Homes.Interleaved ? null : new((int)_tiles.Value, _placement == Homes.FirstTouch);
 
-    public void Touch(ulong address, int toucher) => _pages?.Touch((long)(address >> IHardware.PageShift), toucher);
+    public void Touch(ulong address, int core) => _pages?.Touch((long)(address >> IHardware.PageShift), core / _clusterSize);
 
     /// <summary>The memory controller behind a home, which stands in the middle of the homes that it serves.</summary>
     public Component MemoryOf(int home)
@@ -89,7 +91,9 @@ internal sealed class AddressMap
     }
 
     /// <summary>A physical address that no frame has had.</summary>
-    public ulong NewFrame(int toucher) => (ulong)(_placement == Homes.FirstTouch
+    public ulong NewFrame(int core) => NewFrameFor(core / _clusterSize);
+
+    private ulong NewFrameFor(int toucher) => (ulong)(_placement == Homes.FirstTouch
         ? ((long)toucher << HomeShift) | ((_framesGiven[toucher]++ + (toucher * HomeStagger)) << IHardware.PageShift)
         : _framesGiven[0]++ << IHardware.PageShift);
 }

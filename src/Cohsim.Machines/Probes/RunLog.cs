@@ -48,7 +48,8 @@ internal sealed class RunLog(LogOptions options, MemorySystem system)
             Write($"{system.Describe(in envelope)} {(known ? $"line 0x{address:x}" : $"physical line 0x{physical:x}")}");
     }
 
-    private bool IsChosenCache(Component component) => component.Part == Part.Cache && Wants(component.Tile);
+    private bool IsChosenCache(Component component) =>
+        component.Part == Part.Cache && component.Depth == system.DomainOfCore(0).Depth && Wants(component.Tile);
 
     private bool Wants(int core) => options.Cores?.Contains(core) ?? true;
 

@@ -11,7 +11,7 @@ internal sealed class Explanation(MemorySystem system, Action<string> write) : I
     private const int MostMessages = 4 * MachineSettings.MostCores;
 
     // The table's unused first row holds the state of a line that is not there.
-    private readonly StepTable _table = new(write, system.Caches[0].StateOf(LineTable.None), hasHome: system.Bus is null);
+    private readonly StepTable _table = new(write, system.Caches[0].StateOf(LineTable.None), hasHome: system.Outer.Bus is null);
     private readonly List<Sent> _messages = [];
     private readonly List<(long Line, string State)> _evictions = [];
     private TraceRecord _record;
@@ -66,7 +66,7 @@ internal sealed class Explanation(MemorySystem system, Action<string> write) : I
 
     void IMemoryWatcher.Evicting(CacheController cache, int row) => _evictions.Add((cache.Lines.LineOf(row), cache.StateOf(row)));
 
-    private string HomeName => system.Bus is null ? "home" : system.Hierarchy.SharedL2 is null ? "memory" : "L2";
+    private string HomeName => system.Outer.Bus is null ? "home" : system.Hierarchy.SharedL2 is null ? "memory" : "L2";
 
     private string NameOf(Component component) =>
         component.Part == Part.Cache ? $"P{component.Tile}" : component.Part == Part.Home ? HomeName : "memory";

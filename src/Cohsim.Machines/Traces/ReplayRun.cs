@@ -36,6 +36,13 @@ internal sealed class ReplayRun : IDisposable
         LastCycle = Math.Min(_maxCycles ?? long.MaxValue, System.Clock.CycleAt(Boundaries.EndOfTime));
         if (request.Serial)
         {
+            if (options.Explain is not null && machine.IsClustered)
+            {
+                throw values.Refuse(
+                    "--explain shows one level of caches; take a protocol such as snoop-mesi, or leave --explain out",
+                    MachineSettings.ProtocolSetting);
+            }
+
             System.Watcher = _explanation = options.Explain is { } write ? new(System, write) : null;
             SerialCore[] cores = [.. System.Caches.Select(cache => new SerialCore(this, cache, _explanation))];
             (_cores, _serial) = (cores, new(this, cores));

@@ -5,10 +5,13 @@ internal static class BusActions
 {
     public static bool Raised(Message message, Wires wire) => (message.Count & (short)wire) != 0;
 
-    public static TState AskForBus<TCache, TState>(ref TCache cache, TState then)
+    /// <summary>What a grant's cache needs of the line. In a cluster, the bridge must hold as much.</summary>
+    public static Permission NeedOf(Message grant) => (Permission)grant.Tag;
+
+    public static TState AskForBus<TCache, TState>(ref TCache cache, TState then, Permission need = Permission.None)
         where TCache : struct, ICacheContext
     {
-        cache.RequestBus(Message.Of(BusKind.Grant));
+        cache.RequestBus(Message.Of(BusKind.Grant) with { Tag = (int)need });
         return then;
     }
 

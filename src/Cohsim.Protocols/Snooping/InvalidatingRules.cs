@@ -26,10 +26,10 @@ internal readonly struct InvalidatingRules(bool exclusive, bool owned, bool upgr
         where TCache : struct, ICacheContext =>
         line.State = (line.State, write) switch
         {
-            (I, false) => AskForBus(ref cache, then: IS_B),
-            (I, true) => AskForBus(ref cache, then: IM_B),
-            (S, true) => AskForBus(ref cache, then: SM_B),
-            (O, true) => AskForBus(ref cache, then: OM_B),
+            (I, false) => AskForBus(ref cache, then: IS_B, Permission.Read),
+            (I, true) => AskForBus(ref cache, then: IM_B, Permission.Write),
+            (S, true) => AskForBus(ref cache, then: SM_B, Permission.Write),
+            (O, true) => AskForBus(ref cache, then: OM_B, Permission.Write),
             (E, true) => Complete(ref cache, then: M),
             _ => NoRule(ref cache, line.State),
         };

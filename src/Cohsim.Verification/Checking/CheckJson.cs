@@ -35,6 +35,7 @@ internal static class CheckJson
         json.WriteNumber("addresses", request.Addresses);
         json.WriteNumber("values", request.Values);
         json.WriteNumber("homes", request.Homes);
+        WriteNumber(json, "clusters", result.Clusters == 0 ? null : result.Clusters);
         json.WriteNumber("lines", request.Shape.Lines);
         json.WriteString("order", Spelling.Hyphenate($"{result.Order}"));
         json.WriteNumber("maxMessages", request.Shape.MessageRoom);
@@ -61,7 +62,7 @@ internal static class CheckJson
 
     private static void WriteRule(Utf8JsonWriter json, Rule rule)
     {
-        json.WriteString("node", rule.Cell.AtHome ? "home" : "cache");
+        json.WriteString("node", Spelling.Hyphenate($"{rule.Cell.Party}"));
         json.WriteString("state", rule.State);
         json.WriteString("event", rule.Event);
     }

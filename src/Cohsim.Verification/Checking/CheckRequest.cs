@@ -20,6 +20,9 @@ internal sealed record CheckRequest
     /// <inheritdoc cref="MemoryShape.Homes"/>
     public int Homes { get; init; } = 1;
 
+    /// <inheritdoc cref="MemoryShape.Clusters"/>
+    public int Clusters { get; init; } = 2;
+
     /// <inheritdoc cref="MemoryShape.Order"/>
     public MessageOrder? Order { get; init; }
 
@@ -49,6 +52,7 @@ internal sealed record CheckRequest
     public MemoryShape Shape => new(Caches, Addresses)
     {
         Homes = Homes,
+        Clusters = Clusters,
         Order = Order,
         Lines = Lines ?? Addresses,
         MostMessages = MostMessages,

@@ -17,6 +17,9 @@ internal sealed record CheckResult(BoundProtocol Protocol, CheckRequest Request,
 
     public MessageOrder Order => Request.Order ?? Protocol.Traits.Order;
 
+    /// <summary>Zero unless the protocol has two levels.</summary>
+    public int Clusters => Protocol.Bridge is null ? 0 : Math.Min(Request.Clusters, Request.Caches);
+
     public long States { get; init; }
 
     public long Transitions { get; init; }
@@ -54,7 +57,7 @@ internal sealed record Counterexample(Violation Violation, IReadOnlyList<TraceEv
     public int Steps => Events.Count == 0 ? 0 : Events[^1].Step;
 }
 
-/// <summary>Something that happens at one node, a cache or <see cref="AbstractMemory.Home"/>.</summary>
+/// <summary>Something that happens at one node, a cache, a bridge or <see cref="AbstractMemory.Home"/>.</summary>
 /// <param name="Step">Counted from 1.</param>
 /// <param name="Node">Where.</param>
 /// <param name="Address">To which line.</param>

@@ -14,9 +14,10 @@ internal static class CheckText
         text.Append($"{result.Protocol.Name}: {Spelling.Hyphenate($"{result.Verdict}")}\n");
         text.Append($"  machine   {Several(request.Caches, "cache")}")
             .Append(request.Lines is int lines ? $" of {Several(lines, "line")}" : "")
+            .Append(result.Clusters > 0 ? $" in {Several(result.Clusters, "cluster")}" : "")
             .Append($", {Several(request.Addresses, "address", "addresses")}, {Several(request.Values, "value")}, ")
             .Append($"{Several(request.Homes, "home")}, order {Spelling.Hyphenate($"{result.Order}")}")
-            .Append(result.Protocol.Traits is { OrderedNetworks: { } ordered, VirtualNetworks: var names }
+            .Append(result is { Clusters: 0, Protocol.Traits: { OrderedNetworks: { } ordered, VirtualNetworks: var names } }
                 ? $" on {string.Join(" and ", ordered.Select(network => names[network]))}"
                 : "")
             .Append(result.Protocol.Traits.Backlog is int backlog ? $", backlog {backlog}" : "")
@@ -31,7 +32,7 @@ internal static class CheckText
         if (result.Verdict == Verdict.Incomplete) text.Append($"  stopped   {result.Problem}\n");
         if (result.Counterexample is { } trace)
         {
-            text.Append($"\n{MessageChart.Draw(trace, request)}\nAt the end:\n");
+            text.Append($"\n{MessageChart.Draw(trace, request, result.Clusters)}\nAt the end:\n");
             foreach (string line in trace.Ending) text.Append($"  {line}\n");
             text.Append($"\n{Spelling.Hyphenate($"{trace.Violation.Kind}")}: {trace.Violation.Text}\n");
         }
@@ -49,7 +50,8 @@ internal static class CheckText
         text.Append($"  holds     {string.Join(", ", properties)}\n");
         foreach ((string name, _) in result.Protocol.Invariants) text.Append($"            {name}\n");
         int never = result.Rules.NeverFired.Count(), all = result.Rules.All.DistinctBy(rule => rule.Cell).Count();
-        text.Append($"  rules     {all - never} of {all} fired{(never > 0 ? "; these never did:" : "")}\n");
+        string outOf = result.Clusters == 0 ? $" of {all}" : "";
+        text.Append($"  rules     {all - never}{outOf} fired{(never > 0 ? "; these never did:" : "")}\n");
         foreach (string line in RuleText.NeverFired(result.Rules)) text.Append($"            {line}\n");
     }
 

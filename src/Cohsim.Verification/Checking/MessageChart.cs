@@ -12,21 +12,23 @@ internal sealed class MessageChart
     private const int Margin = 5;
 
     private readonly StringBuilder _text = new();
-    private readonly int _caches, _laneWidth;
+    private readonly int[] _nodes;
+    private readonly int _laneWidth;
     private readonly bool _namesLines;
 
-    private MessageChart(Counterexample trace, CheckRequest request)
+    private MessageChart(Counterexample trace, CheckRequest request, int clusters)
     {
-        (_caches, _namesLines) = (request.Caches, request.Addresses > 1);
+        IEnumerable<int> bridges = Enumerable.Range(AbstractMemory.FirstBridge, clusters);
+        _nodes = [.. Enumerable.Range(0, request.Caches), .. bridges, AbstractMemory.Home];
+        _namesLines = request.Addresses > 1;
         _laneWidth = 5 + trace.Events.Select(item => Math.Max(Label(item).Length, item.State.Length)).Append(7).Max();
     }
 
-    public static string Draw(Counterexample trace, CheckRequest request)
+    public static string Draw(Counterexample trace, CheckRequest request, int clusters = 0)
     {
-        var chart = new MessageChart(trace, request);
+        var chart = new MessageChart(trace, request, clusters);
         char[] heading = chart.Lanes();
-        for (int node = AbstractMemory.Home; node < request.Caches; node++)
-            Centre(heading, chart.Column(node), AbstractMemory.NameOf(node));
+        foreach (int node in chart._nodes) Centre(heading, chart.Column(node), AbstractMemory.NameOf(node));
         chart.Print("", heading, "");
         int step = 0;
         foreach (TraceEvent item in trace.Events)
@@ -66,12 +68,12 @@ internal sealed class MessageChart
 
     private string Label(TraceEvent item) => _namesLines ? $"{item.Name} {Wording.Line(item.Address)}" : item.Name;
 
-    private int Column(int node) => ((node == AbstractMemory.Home ? _caches : node) * _laneWidth) + (_laneWidth / 2);
+    private int Column(int node) => (Array.IndexOf(_nodes, node) * _laneWidth) + (_laneWidth / 2);
 
     private char[] Lanes()
     {
-        char[] row = [.. new string(' ', (_caches + 1) * _laneWidth)];
-        for (int node = AbstractMemory.Home; node < _caches; node++) row[Column(node)] = '|';
+        char[] row = [.. new string(' ', _nodes.Length * _laneWidth)];
+        foreach (int node in _nodes) row[Column(node)] = '|';
         return row;
     }
 

@@ -2,11 +2,19 @@ using Cohsim.Verification.Model;
 
 namespace Cohsim.Verification.Checking;
 
+/// <summary>Who has a table of rules.</summary>
+internal enum Party
+{
+    Cache,
+    Bridge,
+    Home,
+}
+
 /// <summary>A cell of a protocol's table.</summary>
-/// <param name="AtHome">Whether it is in the home's table, or the cache's.</param>
+/// <param name="Party">Whose table it is in.</param>
 /// <param name="State">The value of the enum that names the state.</param>
 /// <param name="Trigger">The event.</param>
-internal readonly record struct Cell(bool AtHome, long State, Trigger Trigger);
+internal readonly record struct Cell(Party Party, long State, Trigger Trigger);
 
 /// <summary>One way in which the rule of a cell was seen to act.</summary>
 internal sealed record Rule(Cell Cell, string State, string Event, string Actions, string Next)
@@ -28,9 +36,12 @@ internal sealed class RuleCoverage(BoundProtocol protocol) : IRuleObserver
     {
         if (firing.Failed) return;
         StateFields fields = protocol.RulesOf(firing.Node).Fields;
-        Cell cell = new(firing.Node == AbstractMemory.Home, fields.Main?.Read(firing.Before) ?? 0, firing.Trigger);
+        Party party = firing.Node == AbstractMemory.Home ? Party.Home
+            : AbstractMemory.IsBridge(firing.Node) ? Party.Bridge
+            : Party.Cache;
+        Cell cell = new(party, fields.Main?.Read(firing.Before) ?? 0, firing.Trigger);
         ulong hash = Mix(Mix(0, cell.State), fields.Main?.Read(firing.After) ?? 0);
-        hash = Mix(hash, ((long)cell.Trigger << 2) + (cell.AtHome ? 2 : 0) + (firing.Stalled ? 1 : 0) + 4);
+        hash = Mix(hash, ((long)cell.Trigger << 3) + (2 * (int)party) + (firing.Stalled ? 1 : 0) + 8);
         foreach (Effect effect in firing.Effects)
         {
             Parcel sent = effect.Parcel;
@@ -47,10 +58,11 @@ internal sealed class RuleCoverage(BoundProtocol protocol) : IRuleObserver
     /// <summary>How the rule may have known the receiver: one of the constants, or the offset of a field of its state.</summary>
     private static int RoleOf(Effect effect, in Firing firing, StateFields fields)
     {
-        int receiver = effect.Parcel.Receiver;
-        if (effect.Kind is not (EffectKind.Send or EffectKind.Flush) || receiver == AbstractMemory.Home) return Home;
+        if (effect.Kind is not (EffectKind.Send or EffectKind.Flush)) return Home;
+        int receiver = firing.Memory.IdOf(effect.Parcel.Receiver, firing.Memory.Protocol.IsOuter(effect.Parcel.Kind)).Index;
+        if (receiver == AbstractMemory.Home) return Home;
         if (receiver == firing.Incoming.Requester) return Requester;
-        if (receiver == firing.Incoming.Sender) return Sender;
+        if (effect.Parcel.Receiver == firing.Incoming.Sender) return Sender;
         if (receiver == firing.Incoming.Peer) return Peer;
         foreach (int at in fields.NodeOffsets)
         {
@@ -67,7 +79,7 @@ internal sealed class RuleCoverage(BoundProtocol protocol) : IRuleObserver
         {
             string receivers = RoleOf(effect, in firing, fields) switch
             {
-                Home => effect.Kind != EffectKind.Multicast ? "home" : cell.AtHome ? "sharers" : "other caches",
+                Home => effect.Kind != EffectKind.Multicast ? "home" : cell.Party == Party.Cache ? "other caches" : "sharers",
                 Peer => "peer",
                 Requester => "requester",
                 Sender => "sender",

@@ -11,18 +11,19 @@ internal sealed class RuleProbe(BoundProtocol protocol)
 
     private readonly Stepper _stepper = new(protocol, new() { Caches = 3, Values = 1 });
 
+    /// <summary>None of a two-level protocol, whose made-up states would have to suit both levels.</summary>
     public IEnumerable<Cell> Cells() =>
-        from atHome in (bool[])[false, true]
-        let main = (atHome ? protocol.Home : protocol.Cache).Fields.Main
+        from party in (Party[])(protocol.Bridge is null ? [Party.Cache, Party.Home] : [])
+        let main = (party == Party.Home ? protocol.Home : protocol.Cache).Fields.Main
         from state in main is null ? [0] : Values(main)
         from trigger in Enumerable.Range(0, protocol.Kinds.Length).Select(kind => (Trigger)kind).Concat(Enum.GetValues<Trigger>())
-        select new Cell(atHome, state, trigger);
+        select new Cell(party, state, trigger);
 
     /// <summary>One way in which a cell's rule acts; null if none was found.</summary>
     public Rule? Try(Cell cell)
     {
         AbstractMemory memory = _stepper.Memory;
-        int node = cell.AtHome ? AbstractMemory.Home : Tested;
+        int node = cell.Party == Party.Home ? AbstractMemory.Home : Tested;
         var seen = new RuleCoverage(protocol);
         memory.Observer = seen;
         for (int variant = 0; variant < Variants && seen.Rules.Count == 0; variant++)
@@ -65,7 +66,7 @@ internal sealed class RuleProbe(BoundProtocol protocol)
             return false;
         }
 
-        if (cell.AtHome) return cell.Trigger == Trigger.Recall && (HomeStatus)status == HomeStatus.Tracked;
+        if (cell.Party == Party.Home) return cell.Trigger == Trigger.Recall && (HomeStatus)status == HomeStatus.Tracked;
         var line = new CacheHeader { Status = (LineStatus)status };
         return cell.Trigger switch
         {

@@ -8,9 +8,9 @@ internal static class RuleText
     public static string Table(RuleTable table)
     {
         List<string> sides = [];
-        foreach (IGrouping<bool, Rule> side in table.All.GroupBy(rule => rule.Cell.AtHome))
+        foreach (IGrouping<Party, Rule> side in table.All.GroupBy(rule => rule.Cell.Party))
         {
-            List<string[]> rows = [[side.Key ? "Home state" : "Cache state", "Event", "Actions", "Next state", "Fired"]];
+            List<string[]> rows = [[$"{side.Key} state", "Event", "Actions", "Next state", "Fired"]];
             rows.AddRange(side.GroupBy(rule => (rule.State, rule.Actions, rule.Next, rule.Fired)).Select(alike => new[]
             {
                 alike.Key.State, Markdown(Events(alike)), Markdown(alike.Key.Actions), alike.Key.Next,
@@ -29,11 +29,11 @@ internal static class RuleText
     public static string Diagram(RuleTable table)
     {
         var text = new StringBuilder("stateDiagram-v2\n");
-        foreach (IGrouping<bool, Rule> side in table.All.Where(rule => rule.Fired).GroupBy(rule => rule.Cell.AtHome))
+        foreach (IGrouping<Party, Rule> side in table.All.Where(rule => rule.Fired).GroupBy(rule => rule.Cell.Party))
         {
             List<string> states = [.. side.SelectMany(rule => new[] { rule.State, rule.Next }).Distinct()];
-            string Id(string state) => $"{(side.Key ? 'h' : 'c')}{states.IndexOf(state)}";
-            text.Append($"    state {(side.Key ? "Home" : "Cache")} {{\n");
+            string Id(string state) => $"{NameOf(side.Key)[0]}{states.IndexOf(state)}";
+            text.Append($"    state {side.Key} {{\n");
             foreach (string state in states) text.Append($"        state \"{Mermaid(state)}\" as {Id(state)}\n");
             text.Append($"        [*] --> {Id(states[0])}\n");
             foreach (var arrow in side.Where(rule => rule.State != rule.Next).GroupBy(rule => (rule.State, rule.Next)))
@@ -46,8 +46,10 @@ internal static class RuleText
 
     /// <summary>A line for each state that has rules which never fired.</summary>
     public static IEnumerable<string> NeverFired(RuleTable table) => table.NeverFired
-        .GroupBy(rule => (rule.Cell.AtHome, rule.State))
-        .Select(state => $"{(state.Key.AtHome ? "home" : "cache")} in {state.Key.State}: {Events(state)}");
+        .GroupBy(rule => (rule.Cell.Party, rule.State))
+        .Select(state => $"{NameOf(state.Key.Party)} in {state.Key.State}: {Events(state)}");
+
+    private static string NameOf(Party party) => $"{party}".ToLowerInvariant();
 
     private static string Events(IEnumerable<Rule> rules) => string.Join(", ", rules.Select(rule => rule.Event).Distinct());
 

@@ -44,7 +44,7 @@ internal sealed class Symmetry
         _entryNodes = Array.ConvertAll(memory.Protocol.Home.Fields.NodeOffsets, at => at + Layout.HomeHeader);
         _isNodeInLine =
             [.. Enumerable.Range(0, _layout.CacheBytes).Select(at => at >= _layout.SetsAt || _lineNodes.Contains(at))];
-        (_nodeSignatures, _addressSignatures) = (new ulong[_caches + 1], new ulong[_addresses]);
+        (_nodeSignatures, _addressSignatures) = (new ulong[Parcel.Nodes], new ulong[_addresses]);
         (_best, _spare) = (new byte[memory.MostBytes], new byte[memory.MostBytes]);
     }
 
@@ -62,7 +62,7 @@ internal sealed class Symmetry
             if (_addressRenamings.Length > 1 && !_addressRenamings[byAddress].Sorts(_addressSignatures)) continue;
             for (int byCache = 0; byCache < _cacheRenamings.Length; byCache++)
             {
-                if (_cacheRenamings.Length > 1 && !_cacheRenamings[byCache].Sorts(_nodeSignatures.AsSpan(1))) continue;
+                if (_cacheRenamings.Length > 1 && !_cacheRenamings[byCache].Sorts(_nodeSignatures.AsSpan(1, _caches))) continue;
                 Span<byte> candidate = Rename(_cacheRenamings[byCache], _addressRenamings[byAddress], _spare);
                 if (length > 0 && candidate.SequenceCompareTo(_best.AsSpan(0, length)) >= 0) continue;
                 (length, renaming) = (candidate.Length, (byAddress * _cacheRenamings.Length) + byCache);
@@ -105,6 +105,12 @@ internal sealed class Symmetry
             rotated = true;
             ref HomeHeader home = ref _memory.HomeOf(address);
             (home.Memory, home.LastWritten) = (Rotated(home.Memory, by), Rotated(home.LastWritten, by));
+            for (int bridge = 0; bridge < _memory.Clusters; bridge++)
+            {
+                ref byte copy = ref _memory.HeaderOf(AbstractMemory.FirstBridge + bridge, address).Memory;
+                copy = Rotated(copy, by);
+            }
+
             for (int cache = 0; cache < _caches; cache++)
             {
                 ref CacheHeader line = ref _memory.LineOf(cache, address);
@@ -199,8 +205,9 @@ internal sealed class Symmetry
     {
         public int[] Old => old;
 
-        /// <summary>For each old number plus one, the new number plus one; and 0 for 0, the home.</summary>
-        public int[] NewId { get; } = [0, .. Enumerable.Range(0, old.Length).Select(number => Array.IndexOf(old, number) + 1)];
+        /// <summary>For each old number plus one, the new number plus one; the home and the bridges keep theirs.</summary>
+        public int[] NewId { get; } =
+            [.. Enumerable.Range(0, Parcel.Nodes).Select(id => Array.IndexOf(old, id - 1) is >= 0 and int at ? at + 1 : id)];
 
         /// <summary>The identity, and then all others if they are allowed.</summary>
         public static Renaming[] All(int count, bool allowed)

@@ -56,7 +56,7 @@ internal sealed class TraceRecorder(Stepper stepper) : IRuleObserver
         }
 
         IEnumerable<int> receivers = effect.Kind == EffectKind.Multicast
-            ? Enumerable.Range(0, _memory.Shape.Caches).Where(cache => (effect.Detail >> cache & 1) != 0)
+            ? Enumerable.Range(0, Parcel.Nodes).Where(node => (effect.Detail >> node & 1) != 0)
             : [effect.Parcel.Receiver];
         return Wording.Action(
             effect, Wording.Message(_protocol, effect.Parcel), string.Join(" and ", receivers.Select(AbstractMemory.NameOf)));
@@ -94,6 +94,13 @@ internal sealed class TraceRecorder(Stepper stepper) : IRuleObserver
                     + (copy == AbstractMemory.Garbage ? "" : $", holding {copy}")
                     + string.Concat(_memory.SetsOf(cache, address).ToArray()
                         .Select((set, index) => set == 0 ? "" : $", set {index} {Wording.Set(set)}"));
+            }
+
+            foreach (int bridge in Enumerable.Range(AbstractMemory.FirstBridge, _memory.Clusters))
+            {
+                byte copy = AbstractMemory.ValueOf(_memory.HeaderOf(bridge, address).Memory);
+                yield return $"{line}{AbstractMemory.NameOf(bridge)}: {_memory.Describe(bridge, address)}"
+                    + (copy == AbstractMemory.Garbage ? "" : $", holding {copy}");
             }
 
             HomeHeader home = _memory.HomeOf(address);

@@ -9,20 +9,30 @@ internal sealed partial class AbstractMemory
     private bool _granted, _snooping;
     private short _signals;
 
-    private bool IsBusFree(int address)
+    private bool IsBusFree(Parcel grant)
     {
         foreach (Parcel parcel in Messages)
         {
-            if (parcel.Address == address && parcel.Place < Place.Arbiter) return false;
+            if (parcel.Address == grant.Address && parcel.Place < Place.Arbiter && !Protocol.IsOuter(parcel.Kind)
+                && DomainOf(parcel.Receiver) == DomainOf(grant.Receiver))
+                return false;
         }
 
         return true;
     }
 
-    private void Grant(int index)
+    /// <returns>False if a bridge kept the cache off the bus, and did nothing about it.</returns>
+    private bool Grant(int index)
     {
         Parcel grant = _messages[index];
-        (int master, int address) = (grant.Receiver, grant.Address);
+        (int master, int address, int home) = (grant.Receiver, grant.Address, DomainOf(grant.Receiver));
+        if (master != home && home != Home && !Protocol.Bridge!.Admits(StateOf(home, address), BodyOf(grant)))
+        {
+            RunAtOnce(grant.Readdressed(master, home, grant.Requester, grant.Peer, address));
+            Forget(home, address);
+            return _acted;
+        }
+
         Remove(index);
         (_broadcast, _signals, _granted) = (null, 0, true);
         RunAtOnce(grant);
@@ -32,18 +42,20 @@ internal sealed partial class AbstractMemory
             _snooping = true;
             for (int cache = 0; cache < Shape.Caches; cache++)
             {
-                if (cache == master || !LineOf(cache, address).Has(LineStatus.Present)) continue;
+                if (cache == master || ParentOf(cache) != home || !LineOf(cache, address).Has(LineStatus.Present)) continue;
                 RunAtOnce(request.To(cache));
                 Forget(cache, address);
             }
 
+            _snooping = home != Home;
+            if (master != home) RunAtOnce(request.To(home).WithCount(_signals));
             _snooping = false;
-            RunAtOnce(request.WithCount(_signals));
-            Forget(Home, address);
+            Forget(home, address);
             RunAtOnce(response.WithCount(_signals));
         }
 
         Forget(master, address);
+        return true;
     }
 
     private void RunAtOnce(Parcel parcel)
@@ -57,7 +69,8 @@ internal sealed partial class AbstractMemory
     }
 
     private Parcel FromBus(Message message) =>
-        Compose(_node, message, withData: false).Readdressed(Home, _node, message.Requester.Index, message.Peer.Index, _address);
+        Compose(_node, message, withData: false)
+            .Readdressed(DomainOf(_node), _node, message.Requester.Index, message.Peer.Index, _address);
 
     private void RequestBus(Message grant)
     {
@@ -86,10 +99,10 @@ internal sealed partial class AbstractMemory
     private void Flush(NodeId receiver, Message message)
     {
         NeedBus();
-        if (receiver.IsHome) Breach("flushes to the home alone, which is for SendData to do, on");
-        Parcel parcel = Compose(receiver.Index, message, withData: true);
+        if (receiver.IsHome && Clusters == 0) Breach("flushes to the home alone, which is for SendData to do, on");
+        Parcel parcel = Compose(NodeOf(receiver, outer: false), message, withData: true);
         Note(new(EffectKind.Flush, parcel));
         Post(parcel);
-        Post(parcel.To(Home));
+        if (!receiver.IsHome) Post(parcel.To(ParentOf(_node)));
     }
 }

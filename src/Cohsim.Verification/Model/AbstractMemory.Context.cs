@@ -5,23 +5,27 @@ namespace Cohsim.Verification.Model;
 internal sealed partial class AbstractMemory
 {
     /// <summary>The checker's side of the contract.</summary>
-    internal readonly struct Context(AbstractMemory memory) : ICacheContext, IHomeContext
+    /// <param name="memory">What it acts on.</param>
+    /// <param name="outer">Whether it faces the domain of the homes, and not a cluster.</param>
+    internal readonly struct Context(AbstractMemory memory, bool outer = false) : ICacheContext, IInnerContext
     {
-        public NodeId Self => new(memory._node);
+        public NodeId Self => memory.IdOf(memory._node, outer);
 
-        public int Caches => memory.Shape.Caches;
+        public int Caches => memory.NodesOn(outer);
 
-        public NodeSet Sharers => memory.SetIn(ref memory._sharers);
+        public NodeSet Sharers => memory.SetIn(ref memory._sharers, outer);
 
-        public bool Reserves => memory.Reserves();
+        public bool Reserves => IsBridge(memory._node) || memory.Reserves();
 
-        public void Send(NodeId receiver, Message message) => memory.Send(receiver, message, withData: false);
+        public void Send(NodeId receiver, Message message) => memory.Send(receiver, message, outer, withData: false);
 
-        public void SendData(NodeId receiver, Message message) => memory.Send(receiver, message, withData: true);
+        public void SendData(NodeId receiver, Message message) => memory.Send(receiver, message, outer, withData: true);
 
-        public void Multicast(NodeSet receivers, Message message) => memory.Multicast(receivers, message, withData: false);
+        public void Multicast(NodeSet receivers, Message message) =>
+            memory.Multicast(receivers, message, outer, withData: false);
 
-        public void MulticastData(NodeSet receivers, Message message) => memory.Multicast(receivers, message, withData: true);
+        public void MulticastData(NodeSet receivers, Message message) =>
+            memory.Multicast(receivers, message, outer, withData: true);
 
         public void TakeData() => memory.TakeData();
 
@@ -37,9 +41,9 @@ internal sealed partial class AbstractMemory
 
         public int Choose(int answers, int usual) => memory.Choose(answers, usual);
 
-        public NodeSet NewSet() => memory.NewSet();
+        public NodeSet NewSet() => memory.NewSet(outer);
 
-        public void Keep(Message message) => memory.Keep(message);
+        public void Keep(Message message) => memory.Keep(memory.Lifted(message, outer));
 
         public NodeSet Predict(int question) => memory.Predict();
 
@@ -47,7 +51,7 @@ internal sealed partial class AbstractMemory
         {
         }
 
-        public void Count(int counter) => _ = memory.Protocol.Traits.Counters[counter];
+        public void Count(int counter) => _ = memory.Protocol.TraitsOn(outer).Counters[counter];
 
         public NodeSet SetOf(int index) => memory.SetIn(ref memory._sets[index]);
 

@@ -80,7 +80,8 @@ internal sealed partial class AbstractMemory
     private bool StaysUnused()
     {
         _acted = true;
-        if (WouldHit(_node, _address, write: false) && !LineOf(_node, _address).Has(LineStatus.Asked) && !MayDisturb)
+        if (!IsBridge(_node) && WouldHit(_node, _address, write: false) && !LineOf(_node, _address).Has(LineStatus.Asked)
+            && !MayDisturb)
             Breach("changes a copy in use, which only an intervention may, on");
         return _client.Choose(2, usual: 0) == 1;
     }

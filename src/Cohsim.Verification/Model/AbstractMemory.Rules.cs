@@ -25,7 +25,8 @@ internal sealed partial class AbstractMemory
     /// <summary>Whether the last rule ran to its end and did nothing but send hints.</summary>
     public bool DidNothing => !_acted && !_stalled && Fault is null;
 
-    private ref byte Data => ref _node == Home ? ref HomeOf(_address).Memory : ref LineOf(_node, _address).Copy;
+    private ref byte Data =>
+        ref IsHomeOrBridge(_node) ? ref HeaderOf(_node, _address).Memory : ref LineOf(_node, _address).Copy;
 
     private bool MayDisturb => _trigger >= Trigger.Read || Protocol.Kinds[(int)_trigger].Role == MessageRole.Intervention;
 
@@ -39,21 +40,22 @@ internal sealed partial class AbstractMemory
         RuleRunner rules = Protocol.RulesOf(node);
         Span<byte> state = StateOf(node, address), before = _before.AsSpan(0, state.Length);
         state.CopyTo(before);
-        _sharers = HomeOf(address).Sharers;
-        Span<ushort> sets = node == Home || _sets.Length == 0 ? [] : SetsOf(node, address);
+        _sharers = HeaderOf(node, address).Sharers;
+        Span<ushort> sets = IsHomeOrBridge(node) || _sets.Length == 0 ? [] : SetsOf(node, address);
         for (int index = 0; index < sets.Length; index++) _sets[index] = sets[index];
-        bool asked = node != Home && LineOf(node, address).Has(LineStatus.Asked);
+        bool asked = !IsHomeOrBridge(node) && LineOf(node, address).Has(LineStatus.Asked);
         byte status = Invoke(rules, state);
         rules.Fields.ClearPadding(state);
-        _acted |= _sharers != HomeOf(address).Sharers || !state.SequenceEqual(before);
+        _acted |= _sharers != HeaderOf(node, address).Sharers || !state.SequenceEqual(before);
         for (int index = 0; index < sets.Length; index++)
             (_acted, sets[index]) = (_acted || sets[index] != _sets[index], (ushort)_sets[index]);
-        if (_stalled && (_acted || _effects.Count > 0)) Breach("both acts on and stalls");
-        if (!_failed && node == Home) UpdateHome((HomeStatus)status);
+        if (_stalled && (_acted || _effects.Count > 0) && !IsBridge(node)) Breach("both acts on and stalls");
+        if (!_failed && IsHomeOrBridge(node)) UpdateHome((HomeStatus)status);
         else if (!_failed) UpdateCache((LineStatus)status, asked);
 
         Observer?.Fired(new()
         {
+            Memory = this,
             Node = node,
             Address = address,
             Trigger = trigger,
@@ -71,7 +73,7 @@ internal sealed partial class AbstractMemory
     {
         try
         {
-            return rules.Run(this, state, _trigger, _incoming.Body);
+            return rules.Run(this, state, _trigger, BodyOf(_incoming));
         }
         catch (Exception problem) when (problem is not OutOfMemoryException)
         {
@@ -87,10 +89,11 @@ internal sealed partial class AbstractMemory
 
     private void UpdateHome(HomeStatus status)
     {
-        ref HomeHeader home = ref HomeOf(_address);
+        ref HomeHeader home = ref HeaderOf(_node, _address);
         bool tracked = (status & HomeStatus.Tracked) != 0;
         if (!tracked && _sharers != 0) Breach("is idle, yet has sharers, after");
         if (tracked && home.Status == HomeStatus.Idle && _trigger < Trigger.Read && !_snooping
+            && _incoming.Place != Place.Arbiter
             && Protocol.Kinds[(int)_trigger].Role != MessageRole.Request)
             Breach("stops being idle, which only a request may cause, on");
         (home.Status, home.Sharers) = (status, (ushort)_sharers);
@@ -127,12 +130,12 @@ internal sealed partial class AbstractMemory
         _acted |= effect.Kind is not (EffectKind.Send or EffectKind.Multicast) || !IsHint(effect.Parcel);
     }
 
-    private NodeSet SetIn(ref ulong bits) => new(new(ref bits), Shape.Caches);
+    private NodeSet SetIn(ref ulong bits, bool outer = false) => new(new(ref bits), NodesOn(outer));
 
-    private NodeSet NewSet()
+    private NodeSet NewSet(bool outer)
     {
         _spareSet = 0;
-        return SetIn(ref _spareSet);
+        return SetIn(ref _spareSet, outer);
     }
 
     private Parcel Compose(int receiver, Message message, bool withData)
@@ -143,16 +146,17 @@ internal sealed partial class AbstractMemory
         return withData ? parcel.WithData(Data) : parcel;
     }
 
-    private void Send(NodeId receiver, Message message, bool withData)
+    private void Send(NodeId receiver, Message message, bool outer, bool withData)
     {
-        Parcel parcel = Compose(receiver.Index, message, withData);
+        Parcel parcel = Compose(NodeOf(receiver, outer), Lifted(message, outer), withData);
         Note(new(EffectKind.Send, parcel));
         Dispatch(parcel);
     }
 
     private void RequireDeclared(Parcel parcel)
     {
-        if (_node != Home && Protocol.Kinds[parcel.Kind].Role == MessageRole.Intervention && !Protocol.Traits.CachesIntervene)
+        if (Protocol.Kinds[parcel.Kind].Role == MessageRole.Intervention && !Protocol.Traits.CachesIntervene
+            && !IdOf(_node, Protocol.IsOuter(parcel.Kind)).IsHome)
             Breach("sends an intervention, which the protocol does not declare, on");
     }
 
@@ -172,11 +176,11 @@ internal sealed partial class AbstractMemory
         Post(parcel);
     }
 
-    private void Multicast(NodeSet receivers, Message message, bool withData)
+    private void Multicast(NodeSet receivers, Message message, bool outer, bool withData)
     {
-        Parcel parcel = Compose(Home, message, withData);
+        Parcel parcel = Compose(Home, Lifted(message, outer), withData);
         int members = 0;
-        for (int cache = 0; cache < Shape.Caches; cache++) members |= receivers.Contains(new(cache)) ? 1 << cache : 0;
+        for (NodeId cache = receivers.First; !cache.IsHome; cache = receivers.After(cache)) members |= 1 << NodeOf(cache, outer);
         Note(new(EffectKind.Multicast, parcel, members));
         for (; members != 0; members &= members - 1) Dispatch(parcel.To(BitOperations.TrailingZeroCount(members)));
     }
@@ -186,7 +190,7 @@ internal sealed partial class AbstractMemory
         Note(new(EffectKind.TakeData));
         if (!_incoming.HasData) Breach("takes data that did not come with");
         Data = _incoming.Data;
-        if (_node == Home || !WouldHit(_node, _address, write: false)) return;
+        if (IsHomeOrBridge(_node) || !WouldHit(_node, _address, write: false)) return;
         if (!LineOf(_node, _address).Has(LineStatus.Asked) && !MayDisturb)
             Breach("changes a copy in use, which only an intervention may, on");
         _client.Updated(_node, _address);
@@ -194,6 +198,7 @@ internal sealed partial class AbstractMemory
 
     private void Complete()
     {
+        if (IsBridge(_node)) return;
         ref CacheHeader line = ref LineOf(_node, _address);
         if (!line.Has(LineStatus.Asked))
         {

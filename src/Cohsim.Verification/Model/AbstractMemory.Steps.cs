@@ -61,7 +61,7 @@ internal sealed partial class AbstractMemory
             if (index > 0 && _channels.Of(messages[index - 1]) == _channels.Of(parcel)) continue;
             if (parcel.Place == Place.Arbiter)
             {
-                if (IsBusFree(parcel.Address)) actions[count++] = new(ActionKind.Grant, parcel.Receiver, parcel.Address, index);
+                if (IsBusFree(parcel)) actions[count++] = new(ActionKind.Grant, parcel.Receiver, parcel.Address, index);
             }
             else if (_channels.QueuesBehindStalls(parcel) || !IsBehindStall(parcel))
             {
@@ -82,6 +82,12 @@ internal sealed partial class AbstractMemory
 
             if (Recalls && HomeOf(address).Status == HomeStatus.Tracked)
                 actions[count++] = new(ActionKind.Recall, Home, address);
+            for (int bridge = FirstBridge; Recalls && bridge < FirstBridge + Clusters; bridge++)
+            {
+                if (HeaderOf(bridge, address).Status == HomeStatus.Tracked)
+                    actions[count++] = new(ActionKind.Recall, bridge, address);
+            }
+
             count += ListHints(address, actions[count..]);
         }
 
@@ -100,8 +106,7 @@ internal sealed partial class AbstractMemory
             case ActionKind.Deliver:
                 return Deliver(message) || Fault is not null;
             case ActionKind.Grant:
-                Grant(message);
-                return true;
+                return Grant(message) || Fault is not null;
             case ActionKind.Resume:
                 bool moved = LineOf(node, address).Has(LineStatus.Open) ? Ask(node, address) : RunEviction(node, address);
                 return moved || Fault is not null;
@@ -113,9 +118,9 @@ internal sealed partial class AbstractMemory
             case ActionKind.Hint:
                 return DeliverHint(action);
             default:
-                Run(Home, address, Trigger.Recall, default);
-                if (HomeOf(address).Status == HomeStatus.Tracked) Breach("is neither idle nor busy after");
-                Forget(Home, address);
+                Run(node, address, Trigger.Recall, default);
+                if (HeaderOf(node, address).Status == HomeStatus.Tracked) Breach("is neither idle nor busy after");
+                Forget(node, address);
                 return true;
         }
     }
@@ -150,9 +155,11 @@ internal sealed partial class AbstractMemory
             return true;
         }
 
-        for (int at = _messageCount++; at > index; at--) _messages[at] = _messages[at - 1];
-        _messages[index] = parcel;
-        return false;
+        // It stays first in its channel. Only a bridge may have acted meanwhile.
+        Post(parcel);
+        for (int at = Messages.LastIndexOf(parcel); at > 0 && _channels.Of(_messages[at - 1]) == _channels.Of(parcel); at--)
+            (_messages[at], _messages[at - 1]) = (_messages[at - 1], parcel);
+        return _acted;
     }
 
     private bool Ask(int cache, int address)
@@ -194,8 +201,10 @@ internal sealed partial class AbstractMemory
     /// <summary>Drops what the timed machine drops: an absent line with its data, and an idle entry.</summary>
     private void Forget(int node, int address)
     {
-        if (node == Home && HomeOf(address).Status != HomeStatus.Idle) return;
-        if (node != Home && LineOf(node, address).Has(LineStatus.Present | LineStatus.Open)) return;
+        bool inUse = IsHomeOrBridge(node)
+            ? HeaderOf(node, address).Status != HomeStatus.Idle
+            : LineOf(node, address).Has(LineStatus.Present | LineStatus.Open);
+        if (inUse) return;
         foreach (Parcel parcel in Messages)
         {
             if (parcel.Place == Place.Stalled && parcel.Receiver == node && parcel.Address == address) return;
@@ -206,6 +215,13 @@ internal sealed partial class AbstractMemory
         {
             // A home keeps an idle entry for as long as it happens to cache the line.
             if (state.ContainsAnyExcept((byte)0) && _client.Choose(2, usual: 0) == 0) state.Clear();
+            return;
+        }
+
+        if (IsBridge(node))
+        {
+            HeaderOf(node, address) = default;
+            state.Clear();
             return;
         }
 

@@ -8,7 +8,7 @@ namespace Cohsim.Verification.Model;
 /// Caches, homes, a network and a bus that run a protocol's own rules without time, and with one byte for a line's data.
 /// It is a workspace for one thread: load a state, take a step, look at <see cref="Fault"/>, and save the result.
 /// </summary>
-/// <remarks>This file has the state; others have the steps, the rules, heuristics, the bus and the invariants.</remarks>
+/// <remarks>This file has the state; others have steps, rules, heuristics, the bus, the ring, clusters and invariants.</remarks>
 internal sealed partial class AbstractMemory
 {
     /// <summary>The home's number as a node.</summary>
@@ -31,11 +31,14 @@ internal sealed partial class AbstractMemory
         ArgumentOutOfRangeException.ThrowIfGreaterThan(shape.Addresses, MemoryShape.MostAddresses);
         (Protocol, Shape, _client) = (protocol, shape, client);
         Order = shape.Order ?? protocol.Traits.Order;
-        _layout = new(shape, protocol.Cache.Fields.Size, protocol.Traits.CacheSets, protocol.Home.Fields.Size);
+        Clusters = protocol.Bridge is null ? 0 : Math.Min(shape.Clusters, shape.Caches);
+        int bridgeBytes = protocol.Bridge?.Fields.Size ?? 0;
+        _layout = new(
+            shape, protocol.Cache.Fields.Size, protocol.Traits.CacheSets, protocol.Home.Fields.Size, Clusters, bridgeBytes);
         _channels = new(Order, shape.Homes, protocol.Traits);
         _records = new byte[shape.Addresses * _layout.AddressBytes];
         _messages = new Parcel[shape.MessageRoom];
-        _before = new byte[Math.Max(protocol.Cache.Fields.Size, protocol.Home.Fields.Size)];
+        _before = new byte[Math.Max(bridgeBytes, Math.Max(protocol.Cache.Fields.Size, protocol.Home.Fields.Size))];
         _sets = new ulong[protocol.Traits.CacheSets];
         _lines = new byte[shape.Caches * protocol.Cache.Fields.Size];
         _bodies = new Message[_messages.Length];
@@ -58,7 +61,7 @@ internal sealed partial class AbstractMemory
 
     /// <summary>The most that <see cref="ListActions"/> gives.</summary>
     public int MostActions =>
-        _messages.Length + ((Shape.Caches + 1) * Shape.Addresses * (1 + (Protocol.Hints.Length * Shape.Caches)));
+        _messages.Length + ((Shape.Caches + Clusters + 1) * Shape.Addresses * (1 + (Protocol.Hints.Length * Shape.Caches)));
 
     /// <summary>The first thing that went wrong since the state was loaded. The state is then of no further use.</summary>
     public Violation? Fault { get; private set; }
@@ -71,7 +74,7 @@ internal sealed partial class AbstractMemory
     /// <summary>Messages in the network, stalled messages, grants that the bus still owes, and timers.</summary>
     public Span<Parcel> Messages => _messages.AsSpan(0, _messageCount);
 
-    public static string NameOf(int node) => $"{new NodeId(node)}";
+    public static string NameOf(int node) => IsBridge(node) ? $"bridge {node - FirstBridge}" : $"{new NodeId(node)}";
 
     /// <returns>How many bytes the state took up; more may follow.</returns>
     public int Load(ReadOnlySpan<byte> state)
@@ -116,12 +119,18 @@ internal sealed partial class AbstractMemory
     public ref HomeHeader HomeOf(int address) =>
         ref MemoryMarshal.AsRef<HomeHeader>(_records.AsSpan(_layout.HomeAt(address), Layout.HomeHeader));
 
+    /// <summary>That of the home or of a bridge, whose copy of the line is its <see cref="HomeHeader.Memory"/>.</summary>
+    public ref HomeHeader HeaderOf(int node, int address) => ref IsBridge(node)
+        ? ref MemoryMarshal.AsRef<HomeHeader>(_records.AsSpan(_layout.BridgeAt(node - FirstBridge, address), Layout.HomeHeader))
+        : ref HomeOf(address);
+
     public ref CacheHeader LineOf(int cache, int address) =>
         ref MemoryMarshal.AsRef<CacheHeader>(_records.AsSpan(_layout.CacheAt(cache, address), Layout.CacheHeader));
 
     /// <summary>The bytes of the protocol's own struct.</summary>
-    public Span<byte> StateOf(int node, int address) => node == Home
-        ? _records.AsSpan(_layout.HomeAt(address) + Layout.HomeHeader, _layout.HomeBytes - Layout.HomeHeader)
+    public Span<byte> StateOf(int node, int address) =>
+        node == Home ? _records.AsSpan(_layout.HomeAt(address) + Layout.HomeHeader, _layout.EntryBytes)
+        : IsBridge(node) ? _records.AsSpan(_layout.BridgeAt(node - FirstBridge, address) + Layout.HomeHeader, _layout.BridgeBytes)
         : _records.AsSpan(_layout.CacheAt(node, address) + Layout.CacheHeader, _layout.SetsAt - Layout.CacheHeader);
 
     /// <summary>The sets that a cache keeps beside a line's state, as bits.</summary>

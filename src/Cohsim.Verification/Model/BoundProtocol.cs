@@ -1,23 +1,8 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Cohsim.Engine;
 using Cohsim.Protocols;
 
 namespace Cohsim.Verification.Model;
-
-/// <summary>One half of a protocol, compiled for the abstract memory's contexts.</summary>
-internal abstract class RuleRunner(Type state)
-{
-    public Type StateType { get; } = state;
-
-    public StateFields Fields { get; } = new(state);
-
-    /// <summary>A state's <see cref="LineStatus"/> or <see cref="HomeStatus"/>, as far as the protocol decides it.</summary>
-    public abstract byte StatusOf(ReadOnlySpan<byte> state);
-
-    /// <returns>The status of the new state.</returns>
-    public abstract byte Run(AbstractMemory memory, Span<byte> state, Trigger trigger, Message message);
-}
 
 /// <summary>One of the protocol's own invariants, over the bytes of the caches' states, back to back, and of the entry.</summary>
 internal delegate bool RawInvariant(
@@ -25,22 +10,27 @@ internal delegate bool RawInvariant(
     ReadOnlySpan<NodeId> receivers);
 
 /// <summary>A protocol's rules for one variant. It never changes, so any number of memories and threads may share it.</summary>
-internal sealed class BoundProtocol : IProtocolHost
+internal sealed class BoundProtocol : ITwoLevelHost
 {
     private readonly List<(string Name, RawInvariant Holds)> _invariants = [];
     private readonly List<(Type Line, Type Entry)> _invariantTypes = [];
+    private readonly ProtocolTraits _inner;
+    private readonly ProtocolTraits? _outer;
     private RuleRunner? _cache, _home;
 
     /// <exception cref="InputException">The protocol does not bind as the contract asks.</exception>
     public BoundProtocol(Protocol protocol, Settings settings)
     {
         Name = protocol.Name;
-        Traits = protocol.Traits;
+        (_inner, _outer) = (protocol.Traits, (protocol as TwoLevelProtocol)?.OuterTraits(settings));
+        Traits = _outer is null ? _inner : Joined(_inner, _outer);
+        FirstOuterKind = _outer is null ? int.MaxValue : _inner.Messages.Count;
         Kinds = [.. Traits.Messages];
         Hints = [.. Enumerable.Range(0, Kinds.Length).Where(kind => Kinds[kind].Hint != HintRoute.None)];
         protocol.Bind(settings, this);
         if (_cache is null || _home is null) throw new InputException($"{Name} must give rules for both caches and homes");
-        if (_cache.Fields.HasUnions || _home.Fields.HasUnions || Traits.Probes != ProbeSenders.None) IsSymmetric = false;
+        if (_cache.Fields.HasUnions || _home.Fields.HasUnions || Traits.Probes != ProbeSenders.None || Bridge is not null)
+            IsSymmetric = false;
         if (_invariantTypes.Exists(types => types != (_cache.StateType, _home.StateType)))
             throw new InputException($"{Name} has an invariant over other types than those of its rules");
         if (!Traits.SingleWriter && _invariants.Count == 0)
@@ -49,7 +39,11 @@ internal sealed class BoundProtocol : IProtocolHost
 
     public string Name { get; }
 
+    /// <summary>Of both levels, if there are two.</summary>
     public ProtocolTraits Traits { get; }
+
+    /// <summary>The kinds between clusters follow those within.</summary>
+    public int FirstOuterKind { get; }
 
     public MessageKind[] Kinds { get; }
 
@@ -60,13 +54,20 @@ internal sealed class BoundProtocol : IProtocolHost
 
     public RuleRunner Home => _home!;
 
+    /// <summary>Null unless the protocol has two levels.</summary>
+    public BridgeRunner? Bridge { get; private set; }
+
     public bool IsSymmetric { get; private set; } = true;
 
     public bool HasAtomicStores { get; private set; } = true;
 
     public ReadOnlySpan<(string Name, RawInvariant Holds)> Invariants => CollectionsMarshal.AsSpan(_invariants);
 
-    public RuleRunner RulesOf(int node) => node == AbstractMemory.Home ? Home : Cache;
+    public RuleRunner RulesOf(int node) => node == AbstractMemory.Home ? Home : AbstractMemory.IsBridge(node) ? Bridge! : Cache;
+
+    public bool IsOuter(int kind) => kind >= FirstOuterKind;
+
+    public ProtocolTraits TraitsOn(bool outer) => outer ? _outer ?? _inner : _inner;
 
     public string NameOf(Trigger trigger) =>
         trigger >= Trigger.Read ? $"{trigger}".ToLowerInvariant()
@@ -75,6 +76,8 @@ internal sealed class BoundProtocol : IProtocolHost
     void IProtocolHost.Caches<TRules, TLine>(TRules rules) => _cache = new CacheRunner<TRules, TLine>(rules);
 
     void IProtocolHost.Homes<TRules, TEntry>(TRules rules) => _home = new HomeRunner<TRules, TEntry>(rules);
+
+    void ITwoLevelHost.Bridges<TRules, TState>(TRules rules) => Bridge = new BridgeRunner<TRules, TState>(rules);
 
     void IProtocolHost.NotSymmetric() => IsSymmetric = false;
 
@@ -87,47 +90,28 @@ internal sealed class BoundProtocol : IProtocolHost
             new(MemoryMarshal.Cast<byte, TLine>(lines), MemoryMarshal.Read<TEntry>(entry), sharers, messages, receivers))));
     }
 
-    // Rules work on a copy, as the state's bytes are not aligned.
-    private sealed class CacheRunner<TRules, TLine>(TRules rules) : RuleRunner(typeof(TLine))
-        where TRules : struct, ICacheRules<TLine>
-        where TLine : unmanaged
+    // An order that is asked for in place of the declared one is for the levels that declare any, or else between clusters.
+    private static ProtocolTraits Joined(ProtocolTraits inner, ProtocolTraits outer)
     {
-        public override byte Run(AbstractMemory memory, Span<byte> state, Trigger trigger, Message message)
+        int first = inner.VirtualNetworks.Count;
+        return inner with
         {
-            AbstractMemory.Context context = new(memory);
-            TLine line = Unsafe.ReadUnaligned<TLine>(ref state[0]);
-            if (trigger < Trigger.Read) rules.OnMessage(ref context, ref line, message);
-            else if (trigger == Trigger.Evict) rules.OnEvict(ref context, ref line);
-            else rules.OnAccess(ref context, ref line, trigger == Trigger.Write);
-            Unsafe.WriteUnaligned(ref state[0], line);
-            return StatusOf(state);
-        }
+            VirtualNetworks = [.. inner.VirtualNetworks, .. outer.VirtualNetworks],
+            Messages =
+                [.. inner.Messages, .. outer.Messages.Select(kind => kind with { VirtualNetwork = first + kind.VirtualNetwork })],
+            Order = inner.Order > outer.Order ? inner.Order : outer.Order,
+            OrderedNetworks =
+            [
+                .. inner.Order > MessageOrder.None ? OrderedIn(inner) : [],
+                .. outer.Order > MessageOrder.None || inner.Order == MessageOrder.None
+                    ? OrderedIn(outer).Select(network => first + network)
+                    : [],
+            ],
+            CachesIntervene = inner.CachesIntervene || outer.CachesIntervene,
+            StarvationFree = inner.StarvationFree && outer.StarvationFree,
+        };
 
-        public override byte StatusOf(ReadOnlySpan<byte> state)
-        {
-            TLine line = Unsafe.ReadUnaligned<TLine>(in state[0]);
-            return (byte)((LineStatus)rules.PermissionOf(in line) | (rules.IsAbsent(in line) ? 0 : LineStatus.Present));
-        }
-    }
-
-    private sealed class HomeRunner<TRules, TEntry>(TRules rules) : RuleRunner(typeof(TEntry))
-        where TRules : struct, IHomeRules<TEntry>
-        where TEntry : unmanaged
-    {
-        public override byte Run(AbstractMemory memory, Span<byte> state, Trigger trigger, Message message)
-        {
-            AbstractMemory.Context context = new(memory);
-            TEntry entry = Unsafe.ReadUnaligned<TEntry>(ref state[0]);
-            if (trigger == Trigger.Recall) rules.OnRecall(ref context, ref entry);
-            else rules.OnMessage(ref context, ref entry, message);
-            Unsafe.WriteUnaligned(ref state[0], entry);
-            return StatusOf(state);
-        }
-
-        public override byte StatusOf(ReadOnlySpan<byte> state)
-        {
-            TEntry entry = Unsafe.ReadUnaligned<TEntry>(in state[0]);
-            return (byte)((rules.IsIdle(in entry) ? 0 : HomeStatus.Tracked) | (rules.IsBusy(in entry) ? HomeStatus.Busy : 0));
-        }
+        static IEnumerable<int> OrderedIn(ProtocolTraits level) =>
+            level.OrderedNetworks ?? Enumerable.Range(0, level.VirtualNetworks.Count);
     }
 }

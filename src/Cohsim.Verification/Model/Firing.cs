@@ -39,6 +39,8 @@ internal readonly record struct Effect(EffectKind Kind, Parcel Parcel = default,
 /// <summary>A rule that has just run.</summary>
 internal readonly ref struct Firing
 {
+    public AbstractMemory Memory { get; init; }
+
     public int Node { get; init; }
 
     public int Address { get; init; }

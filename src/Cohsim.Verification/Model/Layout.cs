@@ -5,21 +5,30 @@ namespace Cohsim.Verification.Model;
 
 /// <summary>Where things are in a state. For each address come the home's record and each cache's; then the messages.</summary>
 /// <remarks>A value is kept as itself plus one, so that the zeros of a forgotten line are no value at all.</remarks>
-internal readonly struct Layout(MemoryShape shape, int lineBytes, int sets, int entryBytes)
+internal readonly struct Layout(MemoryShape shape, int lineBytes, int sets, int entryBytes, int bridges, int bridgeBytes)
 {
     public const int HomeHeader = 5, CacheHeader = 3;
 
-    public int HomeBytes { get; } = HomeHeader + entryBytes;
+    private readonly int _caches = shape.Caches;
+
+    public int EntryBytes => entryBytes;
+
+    public int BridgeBytes => bridgeBytes;
+
+    /// <summary>With the bridges' records, which follow the home's and have the same header.</summary>
+    public int HomeBytes { get; } = HomeHeader + entryBytes + (bridges * (HomeHeader + bridgeBytes));
 
     public int CacheBytes { get; } = CacheHeader + lineBytes + (sets * sizeof(ushort));
 
     /// <summary>Where a cache's sets begin in its record, after the protocol's struct.</summary>
     public int SetsAt { get; } = CacheHeader + lineBytes;
 
-    public int AddressBytes { get; } =
-        HomeHeader + entryBytes + (shape.Caches * (CacheHeader + lineBytes + (sets * sizeof(ushort))));
+    public int AddressBytes => HomeBytes + (_caches * CacheBytes);
 
     public int HomeAt(int address) => address * AddressBytes;
+
+    public int BridgeAt(int bridge, int address) =>
+        HomeAt(address) + HomeHeader + entryBytes + (bridge * (HomeHeader + bridgeBytes));
 
     public int CacheAt(int cache, int address) => (address * AddressBytes) + HomeBytes + (cache * CacheBytes);
 }

@@ -5,10 +5,13 @@ namespace Cohsim.Verification.Model;
 /// <summary>The size of an <see cref="AbstractMemory"/>, and what it may do of its own accord.</summary>
 internal sealed record MemoryShape(int Caches, int Addresses)
 {
-    public const int MostCaches = 15, MostAddresses = 16;
+    public const int MostCaches = 12, MostClusters = 3, MostAddresses = 16;
 
     /// <summary>An address has its home at its number modulo this. It matters only to pair and total order.</summary>
     public int Homes { get; init; } = 1;
+
+    /// <summary>Under a two-level protocol, so many share the caches; fewer, if there are fewer caches.</summary>
+    public int Clusters { get; init; } = 2;
 
     /// <summary>That of the virtual networks which the protocol names, or else of all; null for what it declares.</summary>
     public MessageOrder? Order { get; init; }
@@ -19,7 +22,7 @@ internal sealed record MemoryShape(int Caches, int Addresses)
     /// <summary>Whether caches evict lines at will.</summary>
     public bool Evictions { get; init; }
 
-    /// <summary>Whether homes recall lines at will.</summary>
+    /// <summary>Whether homes and bridges recall lines at will.</summary>
     public bool Recalls { get; init; }
 
     /// <summary>Whether hints come from any cache, and not only from those that are waiting for the line.</summary>

@@ -19,12 +19,16 @@ internal enum Place : byte
     Ring,
 }
 
-/// <summary>A message under way, with its address and data, in one word. Nodes are cache numbers, or -1 for the home.</summary>
+/// <summary>A message under way, with its address and data, in one word.</summary>
+/// <remarks>Nodes are the numbers of caches and bridges, or -1 for the home.</remarks>
 internal readonly record struct Parcel(ulong Bits)
 {
     public const ulong SenderBits = 15UL << SenderAt, ReceiverBits = 15UL << ReceiverAt, AddressBits = 15UL << AddressAt;
     public const ulong NetworkAndPlaceBits = ulong.MaxValue << NetworkAt;
     public const ulong NodeAndAddressBits = SenderBits | ReceiverBits | AddressBits | (15UL << RequesterAt) | (15UL << PeerAt);
+
+    /// <summary>How many nodes it can tell apart.</summary>
+    public const int Nodes = 16;
 
     private const int MostCount = 2047;
     private const ulong CountBits = 0xFFF;

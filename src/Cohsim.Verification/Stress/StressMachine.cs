@@ -11,7 +11,7 @@ internal static class StressMachine
     public static Settings From(Settings settings)
     {
         long line = settings.Get(MachineSettings.LineSetting);
-        foreach ((string cache, int sets) in (ReadOnlySpan<(string, int)>)[("l1i", 1), ("l1d", 2), ("l2", 1)])
+        foreach ((string cache, int sets) in (ReadOnlySpan<(string, int)>)[("l1i", 1), ("l1d", 2), ("l2", 1), ("bridge", 2)])
         {
             // A size that somebody chose goes with the ways that it was chosen for.
             if (!IsUnset(settings, $"{cache}.size")) continue;

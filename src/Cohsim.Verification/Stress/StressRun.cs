@@ -104,8 +104,8 @@ internal sealed class StressRun
         List<ulong> lines = [];
         while (lines.Count < count)
         {
-            int odd = lines.Count % 2, home = odd * (System.Machine.Cores - 1), lineBytes = System.Machine.LineBytes;
-            ulong frame = System.AllocateFrame(toucher: home, []);
+            int odd = lines.Count % 2, home = odd * (System.Machine.Tiles - 1), lineBytes = System.Machine.LineBytes;
+            ulong frame = System.AllocateFrame(toucher: home * System.Machine.ClusterSize, []);
             int before = lines.Count;
             lines.AddRange(Enumerable.Range(odd, IHardware.PageBytes / lineBytes)
                 .Select(index => frame + (ulong)(index * lineBytes % IHardware.PageBytes))

@@ -1,4 +1,5 @@
 using Cohsim.Machines;
+using Cohsim.Protocols.Clusters;
 using Cohsim.Protocols.Patch;
 using Cohsim.Tests.Support;
 using Cohsim.Verification.Checking;
@@ -37,6 +38,13 @@ public sealed class ProtocolProofTests
         "patch.notify_forwarding=false patch.migratory=false",
         "patch.split_delay=9 patch.use_timeout=0",
         "patch.chain_length=3 patch.use_timeout=0",
+        "cluster.outer=dir-msi cluster.inner=snoop-msi",
+        "cluster.outer=dir-moesi cluster.inner=snoop-moesi",
+        "cluster.outer=dir-fifo",
+        "cluster.outer=dir-nonfifo",
+        "cluster.outer=dir-origin cluster.inner=snoop-mesi",
+        "cluster.outer=stp-tree",
+        "cluster.outer=ccc cluster.inner=snoop-moesi",
         "snoop.upgrades=false",
         "snoop.silent_evictions=false",
         "snoop.silent_evictions=false snoop.upgrades=false",
@@ -57,7 +65,8 @@ public sealed class ProtocolProofTests
             TheoryData<string, string> cases = [];
             foreach (var protocol in Catalogue.Protocols)
             {
-                foreach (string variant in KnownVariants)
+                // The two-level protocols differ only in what they choose by default.
+                foreach (string variant in protocol == ClusteredProtocol.SmpDirectory ? [] : KnownVariants)
                 {
                     if (!Keys(variant).Except(protocol.Settings.Select(setting => setting.Key)).Any())
                         cases.Add(protocol.Name, variant);
@@ -108,7 +117,9 @@ public sealed class ProtocolProofTests
     [LongTheory]
     [MemberData(nameof(Protocols))]
     public void Holds_with_two_addresses_in_one_line_caches(string protocol) =>
-        Assert.Equal(Large.Contains(protocol), Checks.AssertVerified(Checks.Named(protocol), OneLineCaches).LinesApart);
+        Assert.Equal(
+            Large.Contains(protocol) || Guests.HasClusters(protocol),
+            Checks.AssertVerified(Checks.Named(protocol), OneLineCaches).LinesApart);
 
     [LongTheory]
     [MemberData(nameof(Variants))]
@@ -125,7 +136,9 @@ public sealed class ProtocolProofTests
     }
 
     private static CheckRequest QuickSize(string protocol) =>
-        Large.Contains(protocol) ? Checks.TwoCaches with { Values = 1, Recalls = false } : Checks.TwoCaches;
+        Large.Contains(protocol) ? Checks.TwoCaches with { Values = 1, Recalls = false }
+        : Guests.HasClusters(protocol) ? Checks.TwoCaches with { Values = 1 }
+        : Checks.TwoCaches;
 
     private static CheckResult AssertSoundWithin(int budget, string protocol, CheckRequest request, string variant = "")
     {

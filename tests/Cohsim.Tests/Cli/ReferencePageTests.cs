@@ -27,6 +27,13 @@ public class ReferencePageTests
     }
 
     [Fact]
+    public void The_clusters_page_is_current()
+    {
+        Listing all = Listing.OfStatistics(MachineFile.Load().Settings.With("protocol", "smp-directory"));
+        Check("clusters.md", all with { Rows = [.. all.Rows.Where(row => row[0].Split('.') is ["cluster", not "network", _])] });
+    }
+
+    [Fact]
     public void The_sharing_page_is_current()
     {
         Listing all = Listing.OfStatistics(MachineFile.Load().Settings.With("run.sharing", "true"));

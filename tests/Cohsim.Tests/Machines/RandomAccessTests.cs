@@ -58,6 +58,20 @@ public sealed class RandomAccessTests
         IdealChoices,
     ];
 
+    private static readonly string[][] ClusterChoices =
+    [
+        .. DirectoryChoices[..^1], .. BusChoices[1..4], .. BusChoices[5..^1],
+        ["cluster.size=0", "cluster.size=0", "cluster.size=1"],
+        ["", "cluster.bus_clock=700MHz cluster.bus_width=4B"],
+        ["bridge.size=64B bridge.ways=1", "bridge.size=256B bridge.ways=2", "bridge.size=infinite"],
+        ["", "bridge.latency=1 bridge.read_latency=0 bridge.occupancy=0", "bridge.occupancy=15"],
+        [.. "usual snoop-msi snoop-mesi snoop-moesi snoop-berkeley".Split(' ').Select(name => $"cluster.inner={name}")],
+        [
+            .. "usual dir-msi dir-mesi dir-moesi dir-fifo dir-nonfifo dir-origin sci-list stp-tree ccc".Split(' ')
+                .Select(name => $"cluster.outer={name}"),
+        ],
+    ];
+
     private static readonly string[][] RingChoices =
     [
         ["slots.stages=8", "slots.stages=25", "slots.stages=60 slots.whole_frames=true"],
@@ -85,6 +99,7 @@ public sealed class RandomAccessTests
     {
         string[][] own = Guests.TraitsOf(protocol) switch
         {
+            _ when Guests.HasClusters(protocol) => ClusterChoices,
             { Snoops: true } => BusChoices,
             { Probes: ProbeSenders.All } => RingSnoopChoices,
             { Probes: ProbeSenders.Homes } => RingHomeChoices,

@@ -64,12 +64,14 @@ public class GuardTests
         Assert.Contains(fault, check.Problem);
     }
 
+    private static IEnumerable<Protocol> OneLevel => Catalogue.Protocols.Where(protocol => protocol is not TwoLevelProtocol);
+
     [Fact]
     public void The_hosts_own_errors_pass_through() => Assert.Matches(
         @"^protocol error in mine at cycle \d+: cache 1 in state I has no rule for a read", FailureOf(Breach.CacheLacksRule));
 
     [Fact]
-    public void Guards_change_no_statistic() => Assert.All(Catalogue.Protocols, protocol =>
+    public void Guards_change_no_statistic() => Assert.All(OneLevel, protocol =>
     {
         string[] machine = ["cores=4", "l1d.size=1KB", .. Guests.MachineFor(protocol.Name).Split(' ')[1..]];
         var program = Workloads.Find("fft")! with { Arguments = ["-n", "256"] };

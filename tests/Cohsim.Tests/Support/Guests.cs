@@ -40,7 +40,10 @@ internal static class Guests
         _ => $"protocol={protocol}",
     };
 
-    public static ProtocolTraits TraitsOf(string protocol) => Catalogue.Protocols.Single(known => known.Name == protocol).Traits;
+    /// <summary>What a protocol needs of the network. Under a two-level one, that is the network between clusters.</summary>
+    public static ProtocolTraits TraitsOf(string protocol) => new MachineSettings(SettingsOf($"protocol={protocol}")).OuterTraits;
+
+    public static bool HasClusters(string protocol) => new MachineSettings(SettingsOf($"protocol={protocol}")).IsClustered;
 
     /// <summary>Such a protocol runs on no flit network, and has no ideal accesses.</summary>
     public static bool NeedsTotalOrder(string protocol) => TraitsOf(protocol).Order == MessageOrder.Total;

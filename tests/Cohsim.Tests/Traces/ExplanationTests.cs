@@ -1,4 +1,5 @@
 using System.Text;
+using Cohsim.Engine;
 using Cohsim.Machines.Traces;
 using static Cohsim.Tests.Traces.Replays;
 
@@ -56,8 +57,15 @@ public sealed class ExplanationTests
             Enumerable.Range(0, 200).Select(_ => $"{random.Next(3)} {"rw"[random.Next(2)]} {64 * random.Next(6):x}\n"));
         string machine = $"{Support.Guests.MachineFor(protocol)} cores=3 l1d.size=256";
         StringBuilder table = new();
-        ReplayResult explained = TraceReplay.Run(
+        ReplayResult Explain() => TraceReplay.Run(
             Machine(machine), Piped(trace) with { Serial = true }, new() { Explain = rows => table.Append(rows) });
+        if (Support.Guests.HasClusters(protocol))
+        {
+            Assert.Contains("one level of caches", Assert.Throws<InputException>(Explain).Message);
+            return;
+        }
+
+        ReplayResult explained = Explain();
         Support.SameStatistics.Assert(Serial(trace, machine), explained.Run, protocol);
         Assert.Equal(
             explained.Run.Stats.Count("l1d.readMisses") + explained.Run.Stats.Count("l1d.writeMisses"),

@@ -1,3 +1,4 @@
+using Cohsim.Engine;
 using Cohsim.Guest;
 using Cohsim.Machines;
 using Cohsim.Protocols;
@@ -12,8 +13,8 @@ public sealed class RouterMachineTests
 {
     public static TheoryData<string> Protocols =>
     [
-        .. Catalogue.Protocols.Where(known => known.Traits is { Snoops: false, Probes: ProbeSenders.None })
-            .Select(known => known.Name).Where(name => !Guests.NeedsTotalOrder(name)),
+        .. Catalogue.Protocols.Select(known => known.Name)
+            .Where(name => Guests.TraitsOf(name) is { Snoops: false, Probes: ProbeSenders.None, Order: < MessageOrder.Total }),
     ];
 
     private static GuestProgram Fft => Guests.Workload("fft -n 64 -p 4");
