@@ -17,7 +17,6 @@ internal sealed class MemorySystem : ITwoLevelHost
 {
     private readonly HomeController[] _homes;
     private readonly MemoryController?[] _memories;
-    private readonly Domain[]? _clusters;
     private readonly MessageHistory _history;
     private Func<PredictorSite, Predictor?>? _makePredictor;
 
@@ -34,7 +33,7 @@ internal sealed class MemorySystem : ITwoLevelHost
         Outer = Domain.Outermost(this);
         Fabric = Outer.Fabric;
         Clusters = machine.IsClustered ? new(machine) : null;
-        _clusters = Clusters is null ? null : [.. Enumerable.Range(0, machine.Tiles).Select(at => Domain.OfCluster(this, at))];
+        Domains = new(this);
         Relays = Relays.From(this);
         Probes = Outer.Traits.Probes != ProbeSenders.None ? new(this, (SlottedRing)Fabric.Steps!.Network) : null;
         Checker = check ? new(this) : null;
@@ -53,7 +52,7 @@ internal sealed class MemorySystem : ITwoLevelHost
         }
 
         long cacheDelay = machine.Protocol.Traits.CachesIntervene ? Clock.TimeOf(Controllers.CacheCycles) : long.MaxValue;
-        Lookahead = DomainOfCore(0).Lookahead(Math.Min(Clusters?.Latency ?? Controllers.HomeLatency, cacheDelay));
+        Lookahead = Domains.OfCore(0).Lookahead(Math.Min(Clusters?.Latency ?? Controllers.HomeLatency, cacheDelay));
         if (Ideal is { CoversContention: true }) Lookahead = Clock.Period;
         Fabric.Ideal?.InterventionTime = Lookahead;
     }
@@ -90,7 +89,9 @@ internal sealed class MemorySystem : ITwoLevelHost
     /// <summary>That domain's.</summary>
     public Fabric Fabric { get; }
 
-    /// <summary>The lines of caches and homes, by their component's number.</summary>
+    public Domains Domains { get; }
+
+    /// <summary>The lines of caches, bridges and homes, by their component's number.</summary>
     public LineTable?[] Tables { get; } = new LineTable?[new Component(Part.Bus, 0).Number];
 
     /// <summary>Null unless the protocol sends probes round a ring.</summary>
@@ -132,6 +133,11 @@ internal sealed class MemorySystem : ITwoLevelHost
         }
     }
 
+    /// <summary>What a result must add about settings that turned out to have no effect on its run.</summary>
+    public IEnumerable<string> IdleSettings => Relays is { Relayed: 0 }
+        ? [$"{Relays.Enabled.Key} had no effect, as no cache passed a line on while its own miss ended"]
+        : [];
+
     public SharingProbe? Sharing { get; }
 
     public RunLog? Log { get; set; }
@@ -157,13 +163,11 @@ internal sealed class MemorySystem : ITwoLevelHost
 
     public HomeController HomeOf(long line) => _homes[Addresses.HomeOf(line)];
 
-    public Domain DomainOfCore(int core) => _clusters?[core / Machine.ClusterSize] ?? Outer;
-
     /// <summary>Runs an event of the memory system: a message's arrival, or a step of the network or the bus.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Deliver(Component receiver, int message)
     {
-        Domain domain = DomainOf(receiver);
+        Domain domain = receiver.Depth == 0 ? Outer : Domains.Of(receiver);
         if (receiver.Part == Part.Network) MoveNetwork(receiver.Tile, message);
         else if (domain.Bus is { } bus) bus.Deliver(receiver, message);
         else Hand(domain.Fabric, receiver, message);
@@ -175,7 +179,7 @@ internal sealed class MemorySystem : ITwoLevelHost
     {
         Record(in fabric.Pool[message]);
         Watcher?.Delivered(in fabric.Pool[message]);
-        if (_clusters is not null && BridgeOf(receiver) is { } bridge) bridge.Receive(receiver, message);
+        if (Clusters is not null && Domains.BridgeAt(receiver) is { } bridge) bridge.Receive(receiver, message);
         else if (receiver.Part == Part.Cache) Caches[receiver.Tile].Receive(message);
         else if (receiver.Part == Part.Home) _homes[receiver.Tile].Receive(message);
         else _memories[receiver.Tile]!.Receive(message);
@@ -197,11 +201,12 @@ internal sealed class MemorySystem : ITwoLevelHost
         foreach (MemoryController? memory in _memories) memory?.Report(stats.Group("memory"), now);
         RequestWaits.Report(stats, now, Clock);
         InterventionWaits.Report(stats, now, Clock);
+        foreach (CacheController cache in Caches) cache.Inbox?.Report(stats.Group("inbox"));
         Relays?.Report(stats.Group("ideal"));
         Outer.Services.Report(stats);
-        if (_clusters is null) Fabric.Laps?.Report(stats.Group("laps"));
+        if (Clusters is null) Fabric.Laps?.Report(stats.Group("laps"));
         Outer.Report(stats.Group("network"), now);
-        foreach (Domain cluster in _clusters ?? []) ReportCluster(cluster, stats, now);
+        Domains.ReportClusters(stats, now);
         Fabric.Ideal?.Report(stats.Group("ideal"));
         foreach (HomeController home in _homes) home.Report(stats.Item("homes"), now);
         for (int tile = 0; tile < _memories.Length; tile++) _memories[tile]?.Report(stats.Item("memories", $"tile {tile}"), now);
@@ -214,7 +219,7 @@ internal sealed class MemorySystem : ITwoLevelHost
     public SimulationException ProtocolError(string fault, long line)
     {
         StringBuilder text = new($"protocol error in {Machine.Protocol.Name} at cycle {Clock.CycleAt(Events.Now)}: {fault}\n");
-        IEnumerable<Controller> bridges = (_clusters ?? []).Select(cluster => cluster.Bridge!.Inner);
+        IEnumerable<Controller> bridges = Domains.Clusters.Select(cluster => cluster.Bridge!.Inner);
         text.Append($"The line at physical address 0x{line << Machine.LineShift:x}:");
         foreach (Controller controller in Caches.Concat<Controller>(bridges).Prepend(HomeOf(line)))
         {
@@ -240,12 +245,12 @@ internal sealed class MemorySystem : ITwoLevelHost
             peer = body.Peer.IsHome ? "" : $" peer {body.Peer}",
             count = body.Count == 0 ? "" : $" count {body.Count}",
             tag = body.Tag == 0 ? "" : $" tag {body.Tag}";
-        string kind = DomainOf(envelope.From).Fabric.NameOf(body.Kind);
+        string kind = Domains.Of(envelope.From).Fabric.NameOf(body.Kind);
         return $"{NameOf(envelope.From)} -> {NameOf(envelope.To)} {kind}{requester}{peer}{count}{tag}";
     }
 
     public string NameOf(Component component) =>
-        _clusters is not null && BridgeOf(component) is { } bridge ? $"bridge {bridge.Cluster}" : $"{component}";
+        Domains.BridgeAt(component) is { } bridge ? $"bridge {bridge.Cluster}" : $"{component}";
 
     private static void RequireNetwork(MachineSettings machine)
     {
@@ -260,26 +265,6 @@ internal sealed class MemorySystem : ITwoLevelHost
             $"the protocol {need}, or take a protocol such as dir-mesi", MachineSettings.ProtocolSetting, NetworkSettings.Shape);
     }
 
-    private static void ReportCluster(Domain cluster, StatGroup stats, long now)
-    {
-        StatGroup own = new();
-        cluster.Bridge!.Report(own.Group("bridge"), now);
-        cluster.Services.Report(own);
-        cluster.Report(own.Group("network"), now);
-        stats.Group("cluster").Accumulate(own, +1);
-        cluster.Bridge.Report(stats.Item("bridges"), now);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Domain DomainOf(Component component) => component.Depth == 0 ? Outer : DomainOfCore(component.Tile);
-
-    private Bridge? BridgeOf(Component component) => component switch
-    {
-        { Depth: 0, Part: Part.Cache } => _clusters![component.Tile].Bridge,
-        { Depth: > 0, Part: Part.Home } => DomainOfCore(component.Tile).Bridge,
-        _ => null,
-    };
-
     private void MoveNetwork(int tile, int probe)
     {
         if (probe == MessagePool.None) Fabric.Steps!.Tick();
@@ -293,7 +278,11 @@ internal sealed class MemorySystem : ITwoLevelHost
 
     void ITwoLevelHost.Bridges<TRules, TState>(TRules rules)
     {
-        foreach (Domain cluster in _clusters!) cluster.Bridge = new Bridge<TRules, TState>(this, cluster, rules);
+        foreach (Domain cluster in Domains.Clusters)
+        {
+            Bridge bridge = cluster.Bridge = new Bridge<TRules, TState>(this, cluster, rules);
+            Tables[bridge.Inner.Self.Number] = Tables[bridge.Outer.Self.Number] = bridge.Lines;
+        }
     }
 
     void IProtocolHost.NonAtomicStores()

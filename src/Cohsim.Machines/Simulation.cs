@@ -46,6 +46,7 @@ public static class Simulation
         if (split is null && settings.Cores - shares.Sum() is > 0 and int idle)
             machine.Notice($"equal shares of {shares[0]} leave {idle} of the {settings.Cores} cores idle; a split can use them");
         RunResult result = machine.Run();
+        foreach (string setting in machine.Memory.IdleSettings) machine.Notice(setting);
         foreach (WholeLines output in outputs) ReleaseRest(output, machine);
         return result with { Notices = machine.Notices, HostSeconds = Stopwatch.GetElapsedTime(start).TotalSeconds };
 

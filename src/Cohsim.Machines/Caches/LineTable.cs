@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Cohsim.Engine;
+using Cohsim.Protocols;
 
 namespace Cohsim.Machines.Caches;
 
@@ -55,6 +56,10 @@ internal sealed class LineTable
     public ref T Field<T>(int row, int offset)
         where T : unmanaged =>
             ref Unsafe.As<byte, T>(ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(Bytes), (uint)(row + offset)));
+
+    /// <summary>A field that is a set of so many nodes.</summary>
+    public NodeSet SetAt(int row, int offset, int nodes) =>
+        new(MemoryMarshal.CreateSpan(ref Field<ulong>(row, offset), NodeSet.WordsFor(nodes)), nodes);
 
     public long LineOf(int row) => Field<long>(row, 0);
 

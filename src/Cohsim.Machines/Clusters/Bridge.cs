@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using Cohsim.Engine;
 using Cohsim.Machines.Caches;
 using Cohsim.Machines.Coherence;
@@ -27,8 +26,8 @@ internal abstract class Bridge : IBusMaster
     private readonly TagArray _tags;
     private readonly Queue<int> _claimants = new(), _victims = new();
     private readonly int _sharersOffset;
-    private long _freeAt, _stamp;
-    private long _handled, _refusals, _recalls;
+    private Occupancy _occupancy;
+    private long _stamp, _refusals, _recalls;
 
     protected Bridge(MemorySystem system, Domain cluster, int stateBytes)
     {
@@ -36,6 +35,7 @@ internal abstract class Bridge : IBusMaster
         Cluster = cluster.FirstTile / cluster.Nodes;
         _sharersOffset = LineTable.Align(StateOffset + stateBytes);
         Lines = new(_sharersOffset + (NodeSet.WordsFor(cluster.Nodes) * sizeof(ulong)), system.Machine.LineBytes);
+        _occupancy = new(system.Events, _settings.Occupancy, _settings.Latency);
         _tags = new(_settings.Cache, system.Machine.Seed, Cluster);
         Inner = new(system, cluster, cluster.HomeOf(0), this);
         Outer = new(system, system.Outer, system.Outer.CacheAt(Cluster), this);
@@ -49,15 +49,13 @@ internal abstract class Bridge : IBusMaster
 
     public BridgeSide Outer { get; }
 
-    /// <summary>When the messages leave that the work at hand causes.</summary>
-    public long Departure => Math.Max(_system.Events.Now, _freeAt) + _settings.Latency;
+    public long Departure => _occupancy.Departure;
 
     public long ReadTime => _settings.ReadTime;
 
     public ref BridgeRecord RecordOf(int row) => ref Lines.Field<BridgeRecord>(row, LineTable.FirstField);
 
-    public NodeSet SharersOf(int row) => new(
-        MemoryMarshal.CreateSpan(ref Lines.Field<ulong>(row, _sharersOffset), NodeSet.WordsFor(_domain.Nodes)), _domain.Nodes);
+    public NodeSet SharersOf(int row) => Lines.SetAt(row, _sharersOffset, _domain.Nodes);
 
     public abstract string StateOf(int row);
 
@@ -81,7 +79,7 @@ internal abstract class Bridge : IBusMaster
             (last, _innerPool[grant].Next) = (grant, MessagePool.None);
             _refusals++;
             SettleFrom(row);
-            Occupy();
+            _occupancy.Finish();
         }
         else if (!RecordOf(row).IsNeeded)
         {
@@ -101,7 +99,7 @@ internal abstract class Bridge : IBusMaster
         if (RecordOf(row).Slot is var slot and not TagArray.NoSlot) _tags.Used[slot] = ++_stamp;
 
         // A grant, its broadcast and the response are one piece of work.
-        if (_domain.Bus!.IsSnooping || _domain.Bus.HasBroadcast) Occupy();
+        if (_domain.Bus!.IsSnooping || _domain.Bus.HasBroadcast) _occupancy.Finish();
     }
 
     public void Settle(long line) => SettleFrom(RowFor(line));
@@ -111,17 +109,16 @@ internal abstract class Bridge : IBusMaster
     {
         if (side == Inner && _domain.Fabric.RoleOf(body.Kind) == MessageRole.Request && !Claim(row)) return false;
         if (!Run(side, row, message, body)) return false;
-        Occupy();
+        _occupancy.Finish();
         return true;
     }
 
     public void Report(StatGroup stats, long now)
     {
-        long period = _system.Clock.Period;
-        stats.Add(Handled, _handled);
+        stats.Add(Handled, _occupancy.Handled);
         stats.Add(Refusals, _refusals);
         stats.Add(Recalls, _recalls);
-        stats.AddRatio(Use, ((_handled * _settings.Occupancy) - Math.Max(0, _freeAt - now)) / period, now / period);
+        _occupancy.ReportUse(stats, Use, now, _system.Clock);
     }
 
     protected abstract bool Admits(int row, Message grant);
@@ -136,12 +133,6 @@ internal abstract class Bridge : IBusMaster
         Outer.Begin(row, side == Outer ? message : MessagePool.None);
         RunMessageRule(row, body, fromInside: side == Inner);
         return !side.HasStalled;
-    }
-
-    private void Occupy()
-    {
-        _freeAt = Math.Max(_system.Events.Now, _freeAt) + _settings.Occupancy;
-        _handled++;
     }
 
     private int RowFor(long line)
@@ -178,11 +169,11 @@ internal abstract class Bridge : IBusMaster
         long before;
         do
         {
-            before = _handled;
+            before = _occupancy.Handled;
             if (record.Outer.Any) Outer.Retry(row);
             if (record.Inner.Any) Inner.Retry(row);
         }
-        while (_handled != before);
+        while (_occupancy.Handled != before);
 
         if (record.Refused != MessagePool.None) ReconsiderGrants(row);
         if (!record.Tracked && record.Slot != TagArray.NoSlot) Vacate(ref record);

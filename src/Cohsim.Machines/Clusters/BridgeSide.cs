@@ -18,8 +18,7 @@ internal sealed class BridgeSide(MemorySystem system, Domain domain, Component s
 
     public void Receive(int row, int message)
     {
-        if (!Id.IsHome && Fabric.RoleOf(Pool[message].Body.Kind) == MessageRole.Intervention)
-            Fabric.Interventions[Self.Tile].RemoveEarliest();
+        Fabric.Arrived(message);
         Offer(row, ref QueueOf(row), message);
     }
 
@@ -79,13 +78,6 @@ internal sealed class BridgeSide(MemorySystem system, Domain domain, Component s
         Domain.Bus.Signal(lines);
     }
 
-    private bool StaysUnused(byte times)
-    {
-        byte before = Unused;
-        if (before < byte.MaxValue) Unused++;
-        return before >= times;
-    }
-
     [DoesNotReturn]
     private void Lacks(string what) => Fail($"uses {what}, which this side of a bridge lacks, on");
 
@@ -117,7 +109,7 @@ internal sealed class BridgeSide(MemorySystem system, Domain domain, Component s
         {
         }
 
-        public bool StaysUnused(byte times) => side.StaysUnused(times);
+        public bool StaysUnused(byte times) => CountUnused(ref side.Unused, times);
 
         public void Stall() => side.Stalled = true;
 

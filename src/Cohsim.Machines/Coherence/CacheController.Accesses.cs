@@ -209,9 +209,7 @@ internal abstract partial class CacheController
     {
         ref Frame frame = ref FrameOf(Row);
         if (frame.Permission != Permission.None && frame.InL1) TellClientOfChange(ref frame, frame.Asked || IsIntervention);
-        byte before = frame.Unused;
-        if (before < byte.MaxValue) frame.Unused++;
-        return before >= times;
+        return CountUnused(ref frame.Unused, times);
     }
 
     private void Complete()

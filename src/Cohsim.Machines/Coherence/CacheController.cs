@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using Cohsim.Machines.Caches;
 using Cohsim.Machines.Probes;
 using Cohsim.Protocols;
@@ -47,7 +46,8 @@ internal abstract partial class CacheController : Controller
         _sharing = system.Sharing;
         _relays = system.Relays;
         _singleQueue = domain.Traits.SingleQueue ?? NoNetwork;
-        _receivesPlainly = _relays is null && _singleQueue == NoNetwork;
+        Inbox = Inbox.For(system, domain, Self, ReceiveInTurn);
+        _receivesPlainly = _relays is null && _singleQueue == NoNetwork && Inbox is null;
         Caches = new(system.Hierarchy, system.Machine.Seed, tile, Lines, this);
     }
 
@@ -78,9 +78,14 @@ internal abstract partial class CacheController : Controller
 
     public void Receive(int message)
     {
+        if (!_receivesPlainly)
+        {
+            Queue(message);
+            return;
+        }
+
         if (Fabric.RoleOf(Pool[message].Body.Kind) == MessageRole.Intervention) _interventions.RemoveEarliest();
-        if (_receivesPlainly) Take(message);
-        else ReceiveInTurn(message);
+        Take(message);
     }
 
     /// <summary>Moves a line that no private cache holds any more into a write-back buffer.</summary>
@@ -113,8 +118,7 @@ internal abstract partial class CacheController : Controller
     private NodeSet SetOf(int index)
     {
         if ((uint)index >= Domain.Traits.CacheSets) Fail($"uses set {index}, which it does not declare, on");
-        ref ulong first = ref Lines.Field<ulong>(Row, _setsOffset + (index * _setWords * sizeof(ulong)));
-        return new(MemoryMarshal.CreateSpan(ref first, _setWords), Domain.Nodes);
+        return Lines.SetAt(Row, _setsOffset + (index * _setWords * sizeof(ulong)), Domain.Nodes);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -135,6 +135,14 @@ internal abstract partial class Controller(MemorySystem system, Domain domain, C
         if (!IsIdeal) Domain.Services.Count(counter);
     }
 
+    /// <summary>Counts one more time that a copy stays unused, and says whether it had done so that often before.</summary>
+    protected static bool CountUnused(ref byte unused, byte times)
+    {
+        byte before = unused;
+        if (before < byte.MaxValue) unused++;
+        return before >= times;
+    }
+
     protected void CopyIncomingData()
     {
         if (Incoming == MessagePool.None || !Pool[Incoming].HasData) Fail("takes data that did not come with");

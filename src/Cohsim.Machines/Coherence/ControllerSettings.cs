@@ -93,9 +93,9 @@ internal sealed class ControllerSettings
 
     public static IReadOnlyList<Setting> All =>
     [
-        CacheLatency, FillLatency, CacheMissBuffersSetting, WritebackBuffersSetting, ReservationHoldSetting,
-        HomeLatencySetting, HomeOccupancySetting, InvalidationSetting, InMemorySetting, MissBuffersSetting,
-        SupplySetting, HomeReadSetting, Entries, DirectoryShape.Ways, DirectoryShape.Policy,
+        CacheLatency, FillLatency, Inbox.OccupancySetting, CacheMissBuffersSetting, WritebackBuffersSetting,
+        ReservationHoldSetting, HomeLatencySetting, HomeOccupancySetting, InvalidationSetting, InMemorySetting,
+        MissBuffersSetting, SupplySetting, HomeReadSetting, Entries, DirectoryShape.Ways, DirectoryShape.Policy,
     ];
 
     public int CacheCycles { get; }

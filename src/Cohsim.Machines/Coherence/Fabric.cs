@@ -77,7 +77,12 @@ internal sealed class Fabric : IPacketSink
             Seed = machine.Seed,
         };
         _network = build(Plan);
-        IgnoresBestEffort = Plan.HasBestEffort && _network is not PacketNetwork && Plan.Cycles(SpareTime.StaleAfter) > 0;
+        if (Plan.HasBestEffort)
+        {
+            Clock clock = NetworkSettings.ClockFor(machine.Values, machine.Clock);
+            StaleAfter = clock.TimeOf(machine.Values.Cycles(SpareTime.StaleAfter, clock));
+        }
+
         Bus = _network as BusNetwork;
         Steps = _network is SteppedNetwork stepped ? new(stepped, _events) : null;
         Pool = new(machine.LineBytes, nodes);
@@ -102,7 +107,10 @@ internal sealed class Fabric : IPacketSink
     public BusNetwork? Bus { get; }
 
     /// <summary>Whether the protocol has messages that should go last and be dropped, which this network cannot do.</summary>
-    public bool IgnoresBestEffort { get; }
+    public bool IgnoresBestEffort => StaleAfter > 0 && _network is not PacketNetwork;
+
+    /// <summary>How long a best-effort message may wait, in picoseconds; 0 if all messages are alike.</summary>
+    public long StaleAfter { get; }
 
     /// <summary>Null unless the network moves flits.</summary>
     public NetworkSteps? Steps { get; }
@@ -126,6 +134,8 @@ internal sealed class Fabric : IPacketSink
     public bool LocksCopy(byte kind) => _traffic[kind].LocksCopy;
 
     public bool TakesNote(byte kind) => _traffic[kind].TakesNote;
+
+    public bool IsBestEffort(byte kind) => _traffic[kind].IsBestEffort;
 
     public string NameOf(byte kind) => _names[kind] ?? $"{(OwnKind)kind}";
 
@@ -207,11 +217,20 @@ internal sealed class Fabric : IPacketSink
         Steps?.Schedule();
     }
 
-    public void Remind(Component controller, long line, long time)
+    /// <summary>Has a controller look at a line again. Among the events of that time, it has the place of the sender's.</summary>
+    public int Remind(Component controller, long line, long time, Component? sender = null)
     {
         int reminder = Pool.Add(line, Message.Of(OwnKind.Reminder), controller, controller);
         Pool[reminder].IsAlarm = true;
-        _events.Schedule(time, controller.Number, controller.Number, reminder);
+        _events.Schedule(time, controller.Number, (sender ?? controller).Number, reminder);
+        return reminder;
+    }
+
+    /// <summary>Notes that a cache has taken or dropped a message, so that its core need expect that no longer.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Arrived(int message)
+    {
+        if (Intervenes(in Pool[message])) Interventions[Pool[message].To.Tile].RemoveEarliest();
     }
 
     void IPacketSink.Arrives(int tag, int node, long time)

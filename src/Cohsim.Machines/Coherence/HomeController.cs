@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using Cohsim.Engine;
 using Cohsim.Machines.Caches;
 using Cohsim.Protocols;
@@ -26,20 +25,17 @@ internal abstract class HomeController : Controller
     private readonly Queue<int> _toLookAt = new();
     private readonly int _sharersOffset;
     private readonly int _nodes;
-    private readonly long _latency;
-    private readonly long _occupancy;
-    private long _freeAt;
+    private Occupancy _occupancy;
     private long _stamp;
     private bool _answered;
-    private long _handled, _stalls, _recalls, _invalidating;
+    private long _stalls, _recalls;
 
     protected HomeController(MemorySystem system, int tile, int entryBytes)
         : base(system, system.Outer, new(Part.Home, tile), TableFor(system, entryBytes))
     {
         _sharersOffset = LineTable.Align(StateOffset + entryBytes);
         _nodes = system.Machine.Tiles;
-        _latency = system.Controllers.HomeLatency;
-        _occupancy = system.Controllers.HomeOccupancy;
+        _occupancy = new(Events, system.Controllers.HomeOccupancy, system.Controllers.HomeLatency);
         _directory = system.Controllers.Directory is { } shape ? new(shape, system.Machine.Seed, tile) : null;
         _data = new(system, this);
         Inclusive = system.Hierarchy.SharedL2 is not null && system.Hierarchy.Inclusive;
@@ -48,13 +44,11 @@ internal abstract class HomeController : Controller
     /// <summary>Whether every tracked line needs a slot in the L2.</summary>
     public bool Inclusive { get; }
 
-    /// <summary>When the messages leave that the work at hand causes.</summary>
-    private long Departure => Math.Max(Events.Now, _freeAt) + _latency;
+    private long Departure => _occupancy.Departure;
 
     public ref HomeRecord RecordOf(int row) => ref Lines.Field<HomeRecord>(row, LineTable.FirstField);
 
-    public NodeSet SharersOf(int row) =>
-        new(MemoryMarshal.CreateSpan(ref Lines.Field<ulong>(row, _sharersOffset), NodeSet.WordsFor(_nodes)), _nodes);
+    public NodeSet SharersOf(int row) => Lines.SetAt(row, _sharersOffset, _nodes);
 
     /// <summary>The protocol's entry for a line.</summary>
     public abstract TAsked Peek<TAsked>(long line)
@@ -120,13 +114,10 @@ internal abstract class HomeController : Controller
     public void Report(StatGroup stats, long now)
     {
         StatGroup home = stats.Group("home");
-        home.Add(Handled, _handled);
+        home.Add(Handled, _occupancy.Handled);
         home.Add(Delayed, _stalls);
         home.Add(Recalls, _recalls);
-
-        // Work that is booked beyond now is one unbroken run, and belongs to a later report.
-        long period = System.Clock.Period;
-        home.AddRatio(Use, ((_handled * _occupancy) + _invalidating - Math.Max(0, _freeAt - now)) / period, now / period);
+        _occupancy.ReportUse(home, Use, now, System.Clock);
         _data.Report(stats);
     }
 
@@ -178,9 +169,7 @@ internal abstract class HomeController : Controller
 
     private void Occupy()
     {
-        if (IsIdeal) return;
-        _freeAt = Math.Max(Events.Now, _freeAt) + _occupancy;
-        _handled++;
+        if (!IsIdeal) _occupancy.Finish();
     }
 
     /// <summary>Does what a change to a row has made possible, and forgets the row if nothing is left of it.</summary>
@@ -315,7 +304,7 @@ internal abstract class HomeController : Controller
 
         for (NodeId cache = receivers.First; !cache.IsHome; cache = receivers.After(cache))
         {
-            if (each > 0) (_freeAt, _invalidating) = (Math.Max(Events.Now, _freeAt) + each, _invalidating + each);
+            if (each > 0) _occupancy.Book(each);
             Send(cache, body, withData);
         }
     }

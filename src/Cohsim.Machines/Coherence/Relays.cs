@@ -15,7 +15,7 @@ internal sealed class Relays(MemorySystem system)
         "ideal.relays", false,
         "A line that a cache passes on unchanged as its own miss ends is timed as if the first cache in that chain had sent it.");
 
-    private static readonly Statistic Relayed = new("relays", "messages", "Lines that were passed on in such a chain.");
+    private static readonly Statistic Passed = new("relays", "messages", "Lines that were passed on in such a chain.");
 
     private readonly long _delay = system.Clock.TimeOf(system.Controllers.CacheCycles);
 
@@ -23,7 +23,8 @@ internal sealed class Relays(MemorySystem system)
     private readonly Dictionary<int, long> _arrivals = [];
     private readonly Dictionary<int, Head> _ofMessage = [];
     private readonly Dictionary<(int Tile, long Line), Head> _ofMiss = [];
-    private long _relayed;
+
+    public long Relayed { get; private set; }
 
     public static Relays? From(MemorySystem system)
     {
@@ -72,12 +73,12 @@ internal sealed class Relays(MemorySystem system)
         long asked = fabric.Pool[probe].From == envelope.From ? now : _arrivals[probe];
         long departure = Math.Max(head.Departure, asked + _delay);
         _ofMessage[message] = head;
-        _relayed++;
+        Relayed++;
         fabric.SendAside(message, Math.Max(now, departure + fabric.TimeOfLine(head.Tile, envelope.To.Tile)!.Value));
         return true;
     }
 
-    public void Report(StatGroup stats) => stats.Add(Relayed, _relayed);
+    public void Report(StatGroup stats) => stats.Add(Passed, Relayed);
 
     /// <summary>The first cache of a chain, and when the line left it.</summary>
     private readonly record struct Head(int Tile, long Departure);

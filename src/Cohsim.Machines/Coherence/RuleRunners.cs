@@ -7,7 +7,7 @@ namespace Cohsim.Machines.Coherence;
 
 /// <summary>A cache controller with one protocol's rules compiled in.</summary>
 internal sealed class CacheController<TRules, TLine>(MemorySystem system, int tile, TRules rules)
-    : CacheController(system, system.DomainOfCore(tile), tile, Unsafe.SizeOf<TLine>())
+    : CacheController(system, system.Domains.OfCore(tile), tile, Unsafe.SizeOf<TLine>())
     where TRules : struct, ICacheRules<TLine>
     where TLine : unmanaged
 {

@@ -49,7 +49,7 @@ internal sealed class RunLog(LogOptions options, MemorySystem system)
     }
 
     private bool IsChosenCache(Component component) =>
-        component.Part == Part.Cache && component.Depth == system.DomainOfCore(0).Depth && Wants(component.Tile);
+        component.Part == Part.Cache && component.Depth == system.Domains.OfCore(0).Depth && Wants(component.Tile);
 
     private bool Wants(int core) => options.Cores?.Contains(core) ?? true;
 

@@ -169,6 +169,7 @@ internal sealed class ReplayRun : IDisposable
 
     private void NoticeWhatWasLeftOut()
     {
+        foreach (string setting in System.IdleSettings) Notice(setting);
         if (_cores.Sum(core => core.Skipped) is > 0 and var skipped)
         {
             IEnumerable<string> kinds = _traces.Readers.Select(reader => reader.SkippedRecords).Where(kind => kind != "");

@@ -40,6 +40,9 @@ internal struct HomeEntry
     /// <summary>How many requests have joined the chain, and how many of those the home has yet to take up.</summary>
     public short Links, Ahead;
 
+    /// <summary>How many requests the home has taken in and not yet up. They are counted only if their room is limited.</summary>
+    public short Buffered;
+
     /// <summary>The active requester as far as the home knows, for a chain may be further on; or else the home.</summary>
     public readonly NodeId Active => State is HomeState.Reading or HomeState.Writing ? Owner : NodeId.Home;
 

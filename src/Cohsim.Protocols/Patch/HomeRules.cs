@@ -18,18 +18,16 @@ internal readonly struct HomeRules(Variant variant, SharerEncoding encoding) : I
         entry.State = ((Kind)message.Kind, entry.State) switch
         {
             (GetS or GetM, I or Held) => Begin(ref home, ref entry, AsQueued(message)),
-            (GetS or GetM, _) => Buffers ? Enqueue(ref home, ref entry, AsQueued(message)) : Stall(ref home, entry.State),
-            (Queued, I or Held) when Buffers => Begin(ref home, ref entry, message),
-            (Queued, _) when Buffers =>
+            (GetS or GetM, _) =>
+                HasRoom(entry) ? Enqueue(ref home, ref entry, AsQueued(message)) : Stall(ref home, entry.State),
+            (Queued, I or Held) when variant.Buffers => Dequeue(ref home, ref entry, message),
+            (Queued, _) when variant.Buffers =>
                 MayLink(entry, message, home.Caches) ? Link(ref home, ref entry, message) : Stall(ref home, entry.State),
             (Chained, Passing) when variant.Chains => Follow(ref home, ref entry, message),
             (Chained, Reading or Writing) when variant.Chains => Stall(ref home, entry.State),
 
-            // Without the serial number, a copy that overtakes its sender's last deactivation would be dropped unanswered.
             (Nonqueued, _) when variant.Denial == Denial.Split =>
-                message.Sender == entry.Active && (message.Tag != 0) == entry.Serial
-                    ? entry.State
-                    : Deny(ref home, entry, message.Sender),
+                IsOfActiveRequest(entry, message) ? entry.State : Deny(ref home, entry, message.Sender),
 
             (Put, Reading or Writing) => PassOn(ref home, ref entry, message),
             (Put, Held or Passing or Recalling) => TakeBack(ref home, ref entry, message),
@@ -48,8 +46,17 @@ internal readonly struct HomeRules(Variant variant, SharerEncoding encoding) : I
         (entry.State, entry.Owner, entry.Answers) = (Recalling, NodeId.Home, (short)holders.Count);
     }
 
-    /// <summary>Whether the home must see each racing request as it comes.</summary>
-    private bool Buffers => variant.Chains || variant.Denial == Denial.Notify;
+    // Without the serial number, a copy that overtakes its sender's last deactivation would be dropped unanswered. While a
+    // chain runs ahead, the home cannot tell who is active.
+    private static bool IsOfActiveRequest(HomeEntry entry, Message copy) =>
+        entry.Ahead == 0 && copy.Sender == entry.Active && (copy.Tag != 0) == entry.Serial;
+
+    private bool HasRoom(HomeEntry entry) => variant.Buffers && entry.Buffered != variant.HomeBuffer;
+
+    private void CountBuffered(ref HomeEntry entry, short change)
+    {
+        if (variant.HomeBuffer is not null) entry.Buffered += change;
+    }
 
     private static Message AsQueued(Message request) =>
         Message.Of(Queued) with { Requester = request.Sender, Flag = (Kind)request.Kind == GetM, Tag = request.Tag };
@@ -67,10 +74,18 @@ internal readonly struct HomeRules(Variant variant, SharerEncoding encoding) : I
         return Forward(ref home, ref entry, request, activates: true);
     }
 
+    private HomeState Dequeue<THome>(ref THome home, ref HomeEntry entry, Message request)
+        where THome : struct, IHomeContext
+    {
+        CountBuffered(ref entry, -1);
+        return Begin(ref home, ref entry, request);
+    }
+
     private HomeState Follow<THome>(ref THome home, ref HomeEntry entry, Message request)
         where THome : struct, IHomeContext
     {
         entry.Ahead--;
+        CountBuffered(ref entry, -1);
         return Forward(ref home, ref entry, request, activates: false);
     }
 
@@ -102,6 +117,7 @@ internal readonly struct HomeRules(Variant variant, SharerEncoding encoding) : I
     private HomeState Enqueue<THome>(ref THome home, ref HomeEntry entry, Message request)
         where THome : struct, IHomeContext
     {
+        CountBuffered(ref entry, +1);
         if (variant.Denial == Denial.Notify) Deny(ref home, entry, request.Requester);
         if (MayLink(entry, request, home.Caches)) return Link(ref home, ref entry, request);
         home.Keep(request);

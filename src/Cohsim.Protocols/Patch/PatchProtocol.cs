@@ -15,6 +15,9 @@ internal sealed class PatchProtocol : Protocol
     // The paper's adaptive timeout, in mean misses.
     private const int AdaptiveTimeout = 2;
 
+    // A cache has one request for a line at most, so this is room for the largest machine.
+    private const int NoLimit = 1024;
+
     private static readonly Setting<bool> Tenure = Setting.Flag(
         "patch.tenure", true, "Whether a request that is not active must give up its untenured tokens. If not, races deadlock.");
 
@@ -41,6 +44,13 @@ internal sealed class PatchProtocol : Protocol
     private static readonly Setting<int> ChainLength = Setting.Count(
         "patch.chain_length", 0, 0, short.MaxValue,
         "The most requests that activate one another before the home begins a new chain; 0 for the number of cores.");
+
+    private static readonly Setting<bool> SplitChains = Setting.Flag(
+        "patch.split_chains", false, "Whether the racing requests of patch-split activate one another, as in patch-chain.");
+
+    private static readonly Setting<int> HomeBuffer = Setting.Count(
+        "patch.home_buffer", NoLimit, 0, NoLimit,
+        "Racing requests for a line that its home takes in. Others wait unseen, which can deadlock all but patch-split.");
 
     private readonly Variant _variant;
 
@@ -75,23 +85,24 @@ internal sealed class PatchProtocol : Protocol
         .. _variant.Denial switch
         {
             Denial.Timeout => (Setting[])[TenureTimeout, TimerStep],
-            Denial.Split => [NotifyForwarding, SplitDelay],
-            _ => _variant.Chains ? [NotifyForwarding, ChainLength] : [NotifyForwarding],
+            Denial.Split => [NotifyForwarding, SplitDelay, SplitChains, ChainLength, HomeBuffer],
+            _ => _variant.Chains ? [NotifyForwarding, ChainLength, HomeBuffer] : [NotifyForwarding, HomeBuffer],
         },
     ];
 
     public override void Bind(Settings settings, IProtocolHost host)
     {
         Denial denial = settings.Get(Tenure) ? _variant.Denial : Denial.None;
-        Variant variant = _variant with
+        bool chains = _variant.Chains || (_variant.Denial == Denial.Split && settings.Get(SplitChains));
+        Variant variant = new(denial, chains)
         {
-            Denial = denial,
             Migratory = settings.Get(Migratory),
             NamesActive = denial is Denial.Notify or Denial.Split && settings.Get(NotifyForwarding),
-            ChainLength = _variant.Chains ? settings.Get(ChainLength) : 0,
-            UseCycles = settings.Get(UseTimeout),
+            ChainLength = chains ? settings.Get(ChainLength) : 0,
+            UseCycles = DestinationSets.NamesAny(settings) ? settings.Get(UseTimeout) : 0,
             Wait = denial == Denial.Timeout ? ProbationOf(settings) : new(denial == Denial.Split ? settings.Get(SplitDelay) : 0),
         };
+        if (variant.Buffers && settings.Get(HomeBuffer) is var room and not NoLimit) variant = variant with { HomeBuffer = room };
         var encoding = SharerEncoding.From(settings);
         host.Caches<CacheRules, CacheLine>(new(variant));
         host.Homes<HomeRules, HomeEntry>(new(variant, encoding));

@@ -30,6 +30,12 @@ internal readonly record struct Variant(Denial Denial, bool Chains)
     /// <summary>The most requests in a chain; 0 for as many as there are caches.</summary>
     public int ChainLength { get; init; }
 
+    /// <summary>The most racing requests for a line that its home takes in; null for all.</summary>
+    public int? HomeBuffer { get; init; }
+
+    /// <summary>Whether the home takes racing requests in, to notify or to chain them.</summary>
+    public bool Buffers => Chains || Denial == Denial.Notify;
+
     /// <summary>Whether a message about a cache's last request could be taken for one about its next, and do harm.</summary>
     public bool NumbersRequests => Chains || Denial == Denial.Split;
 }

@@ -55,6 +55,9 @@ internal sealed class DestinationSets : Predictor
 
     public static IReadOnlyList<Setting> Settings => [PolicySetting, Entries, Macroblock];
 
+    /// <summary>Whether a miss may ever be told to ask a cache.</summary>
+    public static bool NamesAny(Settings settings) => settings.Get(PolicySetting) != Policy.None;
+
     /// <summary>The predictor of a cache; a home has none.</summary>
     public static DestinationSets? At(PredictorSite site, Settings settings) => site.Self.IsHome ? null : new(settings, site);
 

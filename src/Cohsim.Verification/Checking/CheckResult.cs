@@ -18,7 +18,7 @@ internal sealed record CheckResult(BoundProtocol Protocol, CheckRequest Request,
     public MessageOrder Order => Request.Order ?? Protocol.Traits.Order;
 
     /// <summary>Zero unless the protocol has two levels.</summary>
-    public int Clusters => Protocol.Bridge is null ? 0 : Math.Min(Request.Clusters, Request.Caches);
+    public int Clusters => Request.Shape.ClustersUnder(Protocol);
 
     public long States { get; init; }
 

@@ -19,21 +19,21 @@ internal sealed class Stepper : IMemoryClient
 
     private readonly int _values;
     private readonly WriteOrder? _order;
-    private readonly byte[] _state;
+    private readonly byte[] _state, _lastOutcome;
     private readonly MemoryAction[] _actions;
     private readonly List<Move> _moves = [];
 
     // The answers given in the step at hand. They count up like an odometer.
     private readonly (int Answer, int Answers)[] _choices = new (int, int)[MostChoices];
     private int _choicesKept, _choicesMade;
-    private int _move;
+    private int _move, _lastLength;
 
     public Stepper(BoundProtocol protocol, CheckRequest request)
     {
         _values = request.Values;
         Memory = new(protocol, request.Shape, this);
         _order = protocol.HasAtomicStores ? null : new(Memory, _values);
-        _state = new byte[Memory.MostBytes];
+        (_state, _lastOutcome) = (new byte[Memory.MostBytes], new byte[Memory.MostBytes]);
         _actions = new MemoryAction[Memory.MostActions];
         Start = Saved();
     }
@@ -90,9 +90,9 @@ internal sealed class Stepper : IMemoryClient
     /// <summary>Leaves the next successor in <see cref="Memory"/>, with the step's fault if it has one.</summary>
     public bool Next()
     {
-        while (AdvanceChoices() || ++_move < _moves.Count)
+        while (AdvanceChoices() || AdvanceMove())
         {
-            if (Take()) return true;
+            if (Take() && !RepeatsOutcome()) return true;
         }
 
         return false;
@@ -162,6 +162,21 @@ internal sealed class Stepper : IMemoryClient
         _choicesKept = _choicesMade;
         while (_choicesKept > 0 && ++_choices[_choicesKept - 1].Answer == _choices[_choicesKept - 1].Answers) _choicesKept--;
         return _choicesKept > 0;
+    }
+
+    private bool AdvanceMove()
+    {
+        _lastLength = 0;
+        return ++_move < _moves.Count;
+    }
+
+    // Answers that choose only where hints go all lead to one state, and there is one for each set of caches.
+    private bool RepeatsOutcome()
+    {
+        if (_choicesMade == 0 || Memory.Fault is not null) return false;
+        if (_lastLength > 0 && Memory.Is(_lastOutcome.AsSpan(0, _lastLength))) return true;
+        _lastLength = Memory.Save(_lastOutcome);
+        return false;
     }
 
     private bool Take()

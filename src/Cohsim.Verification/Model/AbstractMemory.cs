@@ -31,7 +31,7 @@ internal sealed partial class AbstractMemory
         ArgumentOutOfRangeException.ThrowIfGreaterThan(shape.Addresses, MemoryShape.MostAddresses);
         (Protocol, Shape, _client) = (protocol, shape, client);
         Order = shape.Order ?? protocol.Traits.Order;
-        Clusters = protocol.Bridge is null ? 0 : Math.Min(shape.Clusters, shape.Caches);
+        Clusters = shape.ClustersUnder(protocol);
         int bridgeBytes = protocol.Bridge?.Fields.Size ?? 0;
         _layout = new(
             shape, protocol.Cache.Fields.Size, protocol.Traits.CacheSets, protocol.Home.Fields.Size, Clusters, bridgeBytes);
@@ -96,6 +96,10 @@ internal sealed partial class AbstractMemory
         messages.CopyTo(state[(_records.Length + 1)..]);
         return _records.Length + 1 + messages.Length;
     }
+
+    /// <summary>Whether <see cref="Save"/> would write these bytes.</summary>
+    public bool Is(ReadOnlySpan<byte> state) =>
+        state.StartsWith(_records) && state[(_records.Length + 1)..].SequenceEqual(MemoryMarshal.AsBytes(Messages));
 
     /// <summary>Sets memory, before the first step.</summary>
     public void Initialize(int address, byte value) => HomeOf(address).Memory = HomeOf(address).LastWritten = Kept(value);

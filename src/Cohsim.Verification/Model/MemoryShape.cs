@@ -38,4 +38,7 @@ internal sealed record MemoryShape(int Caches, int Addresses)
     public int? MostMessages { get; init; }
 
     public int MessageRoom => Math.Min(byte.MaxValue, MostMessages ?? (Addresses * 4 * (Caches + 1)));
+
+    /// <summary>How many clusters there really are; none under a protocol of one level.</summary>
+    public int ClustersUnder(BoundProtocol protocol) => protocol.Bridge is null ? 0 : Math.Min(Clusters, Caches);
 }

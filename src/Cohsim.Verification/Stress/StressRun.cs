@@ -95,7 +95,7 @@ internal sealed class StressRun
         (StressVerdict verdict, SimulationException? problem) = ending.Value;
         return new(System.Machine, _wanted, Lines.Length, verdict, problem?.Message, Report(),
             Stopwatch.GetElapsedTime(start).TotalSeconds)
-        { Caveats = [.. System.Caveats] };
+        { Caveats = [.. System.Caveats, .. System.IdleSettings] };
     }
 
     // The lines have only two homes, so that they compete for room there too.

@@ -46,6 +46,14 @@ public sealed class TokenTenureTests
     }
 
     [Fact]
+    public void A_race_that_the_home_has_no_room_to_see_deadlocks_under_notifications()
+    {
+        CheckRequest request = Checks.TwoCaches with { Values = 1, Recalls = false };
+        CheckResult result = Checks.Run(Checks.Named("patch-notify"), request, "patch.home_buffer=0");
+        Assert.Equal(ViolationKind.Deadlock, result.Counterexample?.Violation.Kind);
+    }
+
+    [Fact]
     public void Figure_4_A_timeout_sends_the_token_to_the_active_writer_through_the_home()
     {
         Scene scene = Race("patch-timeout").Deliver("ProbationOver 2>2", "Put 2>home", "Redirect home>1");

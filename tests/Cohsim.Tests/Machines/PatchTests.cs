@@ -20,13 +20,13 @@ public sealed class PatchTests
     [Theory]
     [InlineData("network.model=flit", true)]
     [InlineData("network.topology=bus", true)]
+    [InlineData("network.topology=bus network.stale_after=50ns", true)]
     [InlineData("network.topology=fixed network.stale_after=0", false)]
     [InlineData("network.model=flit protocol=dir-blocking", false)]
     [InlineData("network.topology=torus", false)]
     public void A_network_that_cannot_drop_direct_requests_says_so(string settings, bool says)
     {
-        string[] machine = [.. $"protocol=patch-timeout {settings}".Split(' ').SelectMany(one => new[] { "-s", one })];
-        var stress = Invocation.Of(["stress", "--operations", "100", .. machine]);
+        Invocation stress = Stress(100, $"protocol=patch-timeout {settings}");
         Assert.Equal((0, says), (stress.Status, stress.Output.Contains("drops none", StringComparison.Ordinal)));
     }
 
@@ -89,6 +89,9 @@ public sealed class PatchTests
     [InlineData("protocol=patch-notify", new long[] { 2, 5, 8, 11 })]
     [InlineData("protocol=patch-chain", new long[] { 2, 3, 4, 5 })]
     [InlineData("protocol=patch-chain patch.chain_length=2", new long[] { 2, 3, 6, 7 })]
+    [InlineData("protocol=patch-chain patch.home_buffer=0", new long[] { 2, 5, 8, 11 })]
+    [InlineData("protocol=patch-split", new long[] { 2, 5, 8, 11 })]
+    [InlineData("protocol=patch-split patch.split_chains=true", new long[] { 2, 3, 4, 5 })]
     public void Racing_writers_follow_one_another(string protocol, long[] hops) => Assert.Equal(
         hops,
         new AccessRig($"{Machine} {protocol}").Time(MemoryOperation.Store, (1, 0), (2, 0), (3, 0), (4, 0)).Select(Hops).Order());
@@ -129,9 +132,33 @@ public sealed class PatchTests
         Assert.True(denials > 0);
     }
 
-    [Fact]
-    public void Broadcasts_are_exact_however_a_program_is_stepped() =>
-        LockstepTests.AssertExact(Guests.Workload("radix -n 256 -S spin"), "cores=4 protocol=patch-chain predictor.policy=all");
+    [Theory]
+    [InlineData("patch-split patch.split_chains=true patch.home_buffer=0", false)]
+    [InlineData("patch-split patch.split_chains=true patch.home_buffer=2", false)]
+    [InlineData("patch-split patch.split_chains=true", false)]
+    [InlineData("patch-notify patch.home_buffer=8", false)]
+    [InlineData("patch-notify patch.home_buffer=1", true)]
+    [InlineData("patch-chain patch.home_buffer=1", true)]
+    public void Only_split_requests_need_no_room_for_every_race(string protocol, bool deadlocks)
+    {
+        Invocation stress = Stress(20_000, $"cores=8 predictor.policy=all protocol={protocol}");
+        Assert.Equal((deadlocks, deadlocks), (stress.Status != 0, stress.Output.Contains("deadlock", StringComparison.Ordinal)));
+    }
+
+    [Theory]
+    [InlineData("none", true)]
+    [InlineData("owner", false)]
+    public void The_use_timeout_has_no_effect_without_direct_requests(string policy, bool says)
+    {
+        AccessRig rig = new(Guests.SettingsOf($"protocol=patch-timeout predictor.policy={policy} patch.use_timeout=9").Tracked());
+        Assert.Equal(says, rig.System.Machine.Values.Unread().Any());
+    }
+
+    [Theory]
+    [InlineData("")]
+    [InlineData("cache.occupancy=7 network.stale_after=10")]
+    public void Broadcasts_are_exact_however_a_program_is_stepped(string settings) => LockstepTests.AssertExact(
+        Guests.Workload("radix -n 256 -S spin"), $"cores=4 protocol=patch-chain predictor.policy=all {settings}");
 
     [Fact]
     public void The_microbenchmark_counts_its_timed_accesses_and_narrow_links_drop_direct_requests()
@@ -145,6 +172,9 @@ public sealed class PatchTests
         Assert.True(droppable.Count("network.drops") > 0);
         Assert.Equal(sure.Count("network.messages"), sure.Count("network.deliveries"));
     }
+
+    private static Invocation Stress(int operations, string settings) =>
+        Invocation.Of(["stress", "--operations", $"{operations}", .. settings.Split(' ').SelectMany(one => new[] { "-s", one })]);
 
     private static long SecondWriteTime(AccessRig rig)
     {

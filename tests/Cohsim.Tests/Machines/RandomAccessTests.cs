@@ -42,6 +42,7 @@ public sealed class RandomAccessTests
             "network.topology=mesh", "network.topology=ring network.multicast=false", "network.topology=fixed",
             "network.topology=bus", "network.topology=fixed network.node_bus=3",
         ],
+        ["", "", "cache.occupancy=1", "cache.occupancy=9"],
         IdealChoices,
     ];
 
@@ -60,7 +61,7 @@ public sealed class RandomAccessTests
 
     private static readonly string[][] ClusterChoices =
     [
-        .. DirectoryChoices[..^1], .. BusChoices[1..4], .. BusChoices[5..^1],
+        .. DirectoryChoices[..^2], .. BusChoices[1..4], .. BusChoices[5..^1],
         ["cluster.size=0", "cluster.size=0", "cluster.size=1"],
         ["", "cluster.bus_clock=700MHz cluster.bus_width=4B"],
         ["bridge.size=64B bridge.ways=1", "bridge.size=256B bridge.ways=2", "bridge.size=infinite"],

@@ -20,6 +20,7 @@ internal static class Guests
     public const string SlottedRing = "network.model=flit network.topology=slotted-ring";
 
     private static readonly ConcurrentDictionary<(string Source, bool Dynamic), Lazy<string>> Built = new();
+    private static readonly ConcurrentDictionary<string, MachineSettings> UsualMachines = [];
 
     /// <summary>The root of the checkout.</summary>
     public static string Repository { get; } = FindRepository();
@@ -41,9 +42,9 @@ internal static class Guests
     };
 
     /// <summary>What a protocol needs of the network. Under a two-level one, that is the network between clusters.</summary>
-    public static ProtocolTraits TraitsOf(string protocol) => new MachineSettings(SettingsOf($"protocol={protocol}")).OuterTraits;
+    public static ProtocolTraits TraitsOf(string protocol) => UsualMachine(protocol).OuterTraits;
 
-    public static bool HasClusters(string protocol) => new MachineSettings(SettingsOf($"protocol={protocol}")).IsClustered;
+    public static bool HasClusters(string protocol) => UsualMachine(protocol).IsClustered;
 
     /// <summary>Such a protocol runs on no flit network, and has no ideal accesses.</summary>
     public static bool NeedsTotalOrder(string protocol) => TraitsOf(protocol).Order == MessageOrder.Total;
@@ -104,6 +105,9 @@ internal static class Guests
             empty.Delete(recursive: true);
         }
     }
+
+    private static MachineSettings UsualMachine(string protocol) =>
+        UsualMachines.GetOrAdd(protocol, name => new(SettingsOf($"protocol={name}")));
 
     private static string Build(string source, bool dynamic)
     {
