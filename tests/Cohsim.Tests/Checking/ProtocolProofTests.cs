@@ -9,6 +9,9 @@ namespace Cohsim.Tests.Checking;
 /// <summary>Every registered protocol is proved here, with each variant whose settings it reads.</summary>
 public sealed class ProtocolProofTests
 {
+    // The one variant whose search has never been seen to end, so that even the long test gives it a budget.
+    private const string SplitChains = "patch.split_chains=true patch.home_buffer=1 patch.use_timeout=0";
+
     private static readonly CheckRequest OneLineCaches = new() { Caches = 2, Addresses = 2, Lines = 1 };
 
     // Pointers and groups are so small that three caches overflow them.
@@ -39,7 +42,7 @@ public sealed class ProtocolProofTests
         "patch.split_delay=9 patch.use_timeout=0",
         "patch.chain_length=3 patch.use_timeout=0",
         "patch.home_buffer=2 patch.use_timeout=0",
-        "patch.split_chains=true patch.home_buffer=1 patch.use_timeout=0",
+        SplitChains,
         "cluster.outer=dir-msi cluster.inner=snoop-msi",
         "cluster.outer=dir-moesi cluster.inner=snoop-moesi",
         "cluster.outer=dir-fifo",
@@ -125,9 +128,9 @@ public sealed class ProtocolProofTests
 
     [LongTheory]
     [MemberData(nameof(Variants))]
-    public void Variant_holds_with_three_caches_or_two_as_far_as_a_budget_goes(string protocol, string variant)
+    public void Variant_holds_with_three_caches_or_two_in_full(string protocol, string variant)
     {
-        if (Checks.Named(protocol) is PatchProtocol) AssertSoundWithin(20_000_000, protocol, Checks.TwoCaches, variant);
+        if (variant == SplitChains) AssertSoundWithin(20_000_000, protocol, Checks.TwoCaches, variant);
         else Checks.AssertVerified(Checks.Named(protocol), Large.Contains(protocol) ? Checks.TwoCaches : new(), variant);
     }
 

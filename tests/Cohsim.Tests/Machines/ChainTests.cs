@@ -1,6 +1,5 @@
 using Cohsim.Engine;
 using Cohsim.Guest.Execution;
-using Cohsim.Machines;
 using Cohsim.Protocols;
 using Cohsim.Protocols.Chains;
 using Cohsim.Tests.Programs;
@@ -143,8 +142,8 @@ public sealed class ChainTests
     [InlineData("dir-update", true)]
     public void A_run_without_a_relay_says_so(string protocol, bool says) => Assert.Equal(
         says,
-        Simulation.Run(Guests.SettingsOf($"protocol={protocol} ideal.relays=true"), Guests.Workload("radix -n 256 -S spin"))
-            .Notices.Any(notice => notice.StartsWith("ideal.relays had no effect", StringComparison.Ordinal)));
+        Guests.Run(Guests.Workload("radix -n 256 -S spin"), $"protocol={protocol} ideal.relays=true")
+            .Result.Notices.Any(notice => notice.StartsWith("ideal.relays had no effect", StringComparison.Ordinal)));
 
     [Fact]
     public void Relays_are_refused_where_they_cannot_be_timed() => Assert.Contains(
