@@ -167,7 +167,7 @@ internal sealed class MemorySystem : ITwoLevelHost
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Deliver(Component receiver, int message)
     {
-        Domain domain = receiver.Depth == 0 ? Outer : Domains.Of(receiver);
+        Domain domain = Domains.Of(receiver);
         if (receiver.Part == Part.Network) MoveNetwork(receiver.Tile, message);
         else if (domain.Bus is { } bus) bus.Deliver(receiver, message);
         else Hand(domain.Fabric, receiver, message);
@@ -179,7 +179,7 @@ internal sealed class MemorySystem : ITwoLevelHost
     {
         Record(in fabric.Pool[message]);
         Watcher?.Delivered(in fabric.Pool[message]);
-        if (Clusters is not null && Domains.BridgeAt(receiver) is { } bridge) bridge.Receive(receiver, message);
+        if (Domains.BridgeAt(receiver) is { } bridge) bridge.Receive(receiver, message);
         else if (receiver.Part == Part.Cache) Caches[receiver.Tile].Receive(message);
         else if (receiver.Part == Part.Home) _homes[receiver.Tile].Receive(message);
         else _memories[receiver.Tile]!.Receive(message);

@@ -84,7 +84,7 @@ internal abstract partial class CacheController : Controller
             return;
         }
 
-        if (Fabric.RoleOf(Pool[message].Body.Kind) == MessageRole.Intervention) _interventions.RemoveEarliest();
+        Fabric.Arrived(message);
         Take(message);
     }
 

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Cohsim.Protocols;
 
 namespace Cohsim.Machines.Coherence;
@@ -12,6 +13,7 @@ internal abstract partial class Controller : IOccasionHost
 
     private Occasion Occasion
     {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get
         {
             bool hasNote = Incoming != MessagePool.None && Pool[Incoming].HasNote;

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Cohsim.Engine;
 using Cohsim.Machines.Clusters;
 
@@ -19,9 +20,10 @@ internal sealed class Domains(MemorySystem system)
     public Domain Of(Component component) => component.Depth == 0 ? _outer : OfCore(component.Tile);
 
     /// <summary>The bridge that a component is one side of, if any.</summary>
-    public Bridge? BridgeAt(Component component) => component switch
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Bridge? BridgeAt(Component component) => _clusters.Length == 0 ? null : component switch
     {
-        { Depth: 0, Part: Part.Cache } when _clusters.Length > 0 => _clusters[component.Tile].Bridge,
+        { Depth: 0, Part: Part.Cache } => _clusters[component.Tile].Bridge,
         { Depth: > 0, Part: Part.Home } => OfCore(component.Tile).Bridge,
         _ => null,
     };

@@ -62,7 +62,7 @@ internal sealed class LapCounter(MessagePool pool, int tiles)
         if (message == MessagePool.None || pool[message].IsAlarm) return default;
         ref Envelope envelope = ref pool[message];
         Way before = _ways[message];
-        int hops = (envelope.To.Tile - envelope.From.Tile + tiles) % tiles;
+        int hops = envelope.To.Tile - envelope.From.Tile + (envelope.To.Tile < envelope.From.Tile ? tiles : 0);
         return new()
         {
             Hops = before.Hops + (hops == 0 && before.IsProbe ? tiles : hops),

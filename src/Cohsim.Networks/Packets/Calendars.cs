@@ -55,6 +55,27 @@ internal sealed class Calendars(int channels, int step)
         return head;
     }
 
+    /// <summary>The same for one channel. It is quickest when the packet need not wait.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public long BookOne(int channel, long head, int length, long now) =>
+        (TryBookAt(channel, head, length, now) ? head : BookAnywhere(channel, head, length, now >> PageShift)) + step;
+
+    /// <summary>Books a channel from exactly one cycle on, if one look at its page shows that there is room.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryBookAt(int channel, long start, int length, long now)
+    {
+        long number = start >> PageShift;
+        int bit = (int)start & (PageCycles - 1);
+        if (bit + length >= PageCycles || number - (now >> PageShift) >= CalendarPages.Rows) return false;
+        ref Page page = ref _pages.Row(number)[channel];
+        long age = page.Number - number;
+        ulong taken = page.Taken & ~(ulong)(age >> 63), run = ((1UL << length) - 1) << bit;
+        if (age > 0 || (taken & run) != 0) return false;
+        (page.Number, page.Taken) = (number, taken | run);
+        _busy[channel] += length;
+        return true;
+    }
+
     /// <summary>Whether a booking would start no later than a cycle.</summary>
     public bool HasRoom(int channel, long earliest, long latest, int length, long now)
     {

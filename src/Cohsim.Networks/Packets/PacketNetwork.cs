@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Cohsim.Engine;
 using Cohsim.Networks.Topologies;
 
@@ -70,7 +71,7 @@ internal sealed class PacketNetwork : Network
         ReadOnlySpan<ushort> route = _routes.Between(packet.Source, destination);
         int flits = FlitsOf(packet);
         _flits += flits;
-        if (_spare is not null)
+        if (_spare is not null && packet.IsBestEffort)
         {
             Follow(packet, destination, route, first: 0, start, departure, _clock.CycleAt(now));
             return;
@@ -78,7 +79,9 @@ internal sealed class PacketNetwork : Network
 
         _hops += route.Length - _routes.Ports;
         _linkBytes += (route.Length - _routes.Ports) * packet.Bytes;
-        long head = _calendars.Book(route, start, flits, _clock.CycleAt(now));
+        long cycle = _clock.CycleAt(now), head = start;
+        if (_spare is null) head = _calendars.Book(route, start, flits, cycle);
+        else foreach (ushort channel in route) head = BookOrdinary(channel, head, flits, cycle);
         _queued += head - start - (route.Length * _step);
         _delivery.Deliver(packet, destination, departure, _clock.TimeOf(head + _correction + flits - 1));
     }
@@ -140,6 +143,14 @@ internal sealed class PacketNetwork : Network
 
     private long Busy(int channel) => _spare?.Busy(channel) ?? _calendars.Busy(channel);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private long BookOrdinary(int channel, long head, int flits, long now)
+    {
+        head = _calendars.BookOne(channel, head, flits, now);
+        _spare?.Yield(channel, head - _step, flits, now);
+        return head;
+    }
+
     /// <summary>Books the rest of a route channel by channel, noting each for the later branches of a multicast.</summary>
     private void Follow(
         in Packet packet, int destination, ReadOnlySpan<ushort> route, int first, long head, long departure, long now)
@@ -148,16 +159,9 @@ internal sealed class PacketNetwork : Network
         for (int hop = first; hop < route.Length && head != SpareTime.Dropped; hop++)
         {
             ushort channel = route[hop];
-            if (_spare is not null && packet.IsBestEffort)
-            {
-                head = _spare.Book(channel, head, unhindered: start + (hop * _step), flits, now);
-            }
-            else
-            {
-                head = _calendars.Book([channel], head, flits, now);
-                _spare?.Yield(channel, head - _step, flits, now);
-            }
-
+            head = _spare is not null && packet.IsBestEffort
+                ? _spare.Book(channel, head, unhindered: start + (hop * _step), flits, now)
+                : BookOrdinary(channel, head, flits, now);
             _tree?[channel] = (_multicasts, head);
             if (head != SpareTime.Dropped && _routes.IsLink(channel))
                 (_hops, _linkBytes) = (_hops + 1, _linkBytes + packet.Bytes);

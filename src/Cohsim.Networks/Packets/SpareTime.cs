@@ -27,9 +27,13 @@ internal sealed class SpareTime(int channels, int step, int patience)
     public long Busy(int channel) => _taken.Busy(channel);
 
     /// <summary>Notes an ordinary packet that takes a channel from a cycle on.</summary>
-    public void Yield(ushort channel, long start, int flits, long now) => _taken.Book([channel], start, flits, now);
+    public void Yield(int channel, long start, int flits, long now) => _taken.BookOne(channel, start, flits, now);
 
     /// <summary>Books one channel for a best-effort packet, whose head would be here by a cycle had it never waited.</summary>
-    public long Book(ushort channel, long head, long unhindered, int flits, long now) =>
-        _taken.HasRoom(channel, head, unhindered + patience, flits, now) ? _taken.Book([channel], head, flits, now) : Dropped;
+    public long Book(int channel, long head, long unhindered, int flits, long now)
+    {
+        long latest = unhindered + patience;
+        if (head <= latest && _taken.TryBookAt(channel, head, flits, now)) return head + step;
+        return _taken.HasRoom(channel, head, latest, flits, now) ? _taken.BookOne(channel, head, flits, now) : Dropped;
+    }
 }

@@ -1,3 +1,5 @@
+using Cohsim.Engine;
+
 namespace Cohsim.Networks.Slotted;
 
 /// <summary>
@@ -12,15 +14,24 @@ namespace Cohsim.Networks.Slotted;
 internal sealed record Frames(int Nodes, int Stages, int ProbeLanes, int ProbeStages, int BlockStages)
 {
     private readonly int[] _places = [.. Enumerable.Range(0, Nodes).Select(node => (int)((long)node * Stages / Nodes))];
+    private readonly Divisor _stages = new(Stages), _lanes = new(ProbeLanes + 1);
+    private readonly Divisor _length = new((ProbeLanes * ProbeStages) + BlockStages);
 
     /// <summary>The stages of a frame.</summary>
-    public int Length { get; } = (ProbeLanes * ProbeStages) + BlockStages;
+    public int Length => (int)_length.Value;
 
     public int Count { get; } = Stages / ((ProbeLanes * ProbeStages) + BlockStages);
 
     public int BlockLane => ProbeLanes;
 
     public int Lanes => ProbeLanes + 1;
+
+    /// <summary>Takes apart a number that counts the lanes of one node after another.</summary>
+    public (int Node, int Lane) NodeAndLane(int number)
+    {
+        int node = (int)_lanes.Quotient(number);
+        return (node, number - (node * Lanes));
+    }
 
     public int StagesOf(int lane) => lane == BlockLane ? BlockStages : ProbeStages;
 
@@ -33,8 +44,8 @@ internal sealed record Frames(int Nodes, int Stages, int ProbeLanes, int ProbeSt
     /// <summary>The first cycle, from a given one on, in which the head of a lane's slot is at a node.</summary>
     public long NextPass(int lane, int node, long cycle, out int frame)
     {
-        int late = (int)((cycle + (2L * Stages) - _places[node] - (lane * ProbeStages)) % Stages);
-        frame = (late + Length - 1) / Length;
+        int late = (int)_stages.Remainder(cycle + (2L * Stages) - _places[node] - (lane * ProbeStages));
+        frame = (int)_length.Quotient(late + Length - 1);
         if (frame < Count) return cycle + (frame * Length) - late;
         frame = 0;
         return cycle + Stages - late;

@@ -34,16 +34,19 @@ internal sealed class SlottedRing : SteppedNetwork
     // At one cycle, packets join their queues before any node tries a slot.
     private const int Arrival = 0, LapDue = 1, Try = 2;
 
-    private readonly PriorityQueue<int, (long Cycle, int What, long Order)> _agenda = new();
+    private readonly Agenda _agenda = new();
     private readonly Queue<Waiter>?[] _queues;
     private readonly Stack<int> _spareLaps = new();
     private readonly List<(int Queue, Waiter Probe)> _laps = [];
 
     // For each lane and frame, the cycle in which the slot's head reaches the node that empties it.
     private readonly long[] _emptied;
+
+    // For each queue, the frame that it will be woken for.
+    private readonly int[] _awaited;
     private readonly int _fillDelay;
     private readonly long[] _carried = new long[2], _crossed = new long[2], _waited = new long[2];
-    private long _serial;
+    private int _arriving;
 
     /// <param name="plan">What it is built for.</param>
     /// <param name="frames">Its shape.</param>
@@ -53,6 +56,7 @@ internal sealed class SlottedRing : SteppedNetwork
     {
         (Frames, _fillDelay) = (frames, refills ? 0 : 1);
         _queues = new Queue<Waiter>?[plan.Nodes * frames.Lanes];
+        _awaited = new int[_queues.Length];
         _emptied = new long[frames.Lanes * frames.Count];
         Array.Fill(_emptied, -1);
     }
@@ -77,13 +81,13 @@ internal sealed class SlottedRing : SteppedNetwork
         }
 
         _laps[lap] = (QueueOf(packet), new(packet.Tag, IsLap: true, cycle));
-        _agenda.Enqueue(lap, (cycle, LapDue, _serial++));
+        _agenda.Add(cycle, lap, LapDue);
     }
 
     public override void Audit()
     {
         int waiting = _queues.Count(queue => queue is { Count: > 0 });
-        int trying = _agenda.UnorderedItems.Count(item => item.Priority.What == Try);
+        int trying = _agenda.Count - _arriving - (_laps.Count - _spareLaps.Count);
         if (waiting != trying) throw new SimulationException($"{waiting} queues wait for a slot, but {trying} will be woken");
     }
 
@@ -111,16 +115,16 @@ internal sealed class SlottedRing : SteppedNetwork
 
     protected override long Advance(long cycle)
     {
-        while (_agenda.TryPeek(out int subject, out var due))
+        while (_agenda.Next <= cycle)
         {
-            if (due.Cycle > cycle) return due.Cycle;
-            _agenda.Dequeue();
-            if (due.What == Try)
+            int subject = _agenda.Take(out int what);
+            if (what == Try)
             {
                 TrySlot(subject, cycle);
             }
-            else if (due.What == Arrival)
+            else if (what == Arrival)
             {
+                _arriving--;
                 Deliver(subject, cycle + 1);
             }
             else
@@ -130,7 +134,7 @@ internal sealed class SlottedRing : SteppedNetwork
             }
         }
 
-        return EventQueue.Never;
+        return _agenda.Next;
     }
 
     protected override string DescribeStall()
@@ -158,20 +162,20 @@ internal sealed class SlottedRing : SteppedNetwork
     // A slot that is full now can only be taken again, so none before the one found can be empty when it comes.
     private void AwaitSlot(int queue, long from)
     {
-        (int node, int lane) = Math.DivRem(queue, Frames.Lanes);
+        (int node, int lane) = Frames.NodeAndLane(queue);
         long cycle = Frames.NextPass(lane, node, from, out int frame);
         while (!IsEmpty(lane, frame, cycle))
             (cycle, frame) = (cycle + Frames.GapAfter(frame), frame + 1 < Frames.Count ? frame + 1 : 0);
-        _agenda.Enqueue(queue, (cycle, Try, queue));
+        _awaited[queue] = frame;
+        _agenda.Add(cycle, queue, Try, rank: queue);
     }
 
     private bool IsEmpty(int lane, int frame, long cycle) => _emptied[(lane * Frames.Count) + frame] + _fillDelay <= cycle;
 
     private void TrySlot(int queue, long cycle)
     {
-        (int node, int lane) = Math.DivRem(queue, Frames.Lanes);
-        Queue<Waiter> waiting = _queues[queue]!;
-        Frames.NextPass(lane, node, cycle, out int frame);
+        (int node, int lane) = Frames.NodeAndLane(queue);
+        (Queue<Waiter> waiting, int frame) = (_queues[queue]!, _awaited[queue]);
         if (IsEmpty(lane, frame, cycle)) Fill(node, lane, frame, waiting.Dequeue(), cycle);
         if (waiting.Count > 0) AwaitSlot(queue, cycle + 1);
     }
@@ -193,7 +197,14 @@ internal sealed class SlottedRing : SteppedNetwork
 
         Depart(waiter.Id, cycle);
         if (IsFollowed(waiter.Id)) Hop(waiter.Id, cycle, $"takes a {(kind == 0 ? "probe" : "block")} slot at node {node}");
-        _agenda.Enqueue(waiter.Id, (tail + distance - 1, Arrival, _serial++));
+        if (!DeliversInTurn)
+        {
+            Deliver(waiter.Id, tail + distance);
+            return;
+        }
+
+        _arriving++;
+        _agenda.Add(tail + distance - 1, waiter.Id, Arrival);
     }
 
     /// <param name="Id">The number of a packet, or the tag of a probe that goes all round.</param>

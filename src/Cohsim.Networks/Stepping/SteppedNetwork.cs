@@ -3,13 +3,13 @@ using Cohsim.Engine;
 namespace Cohsim.Networks.Stepping;
 
 /// <summary>
-/// A network that is moved on cycle by cycle, and so learns of an arrival only shortly before it. This class keeps the
+/// A network that is moved on cycle by cycle, and so may learn of an arrival only shortly before it. This class keeps the
 /// packets under way, enters each when it is due, restores order if that is wanted, and notices a stall. A derived class
 /// moves flits, and knows each packet by a small number that is reused.
 /// </summary>
 internal abstract class SteppedNetwork : Network
 {
-    private readonly PriorityQueue<int, (long Cycle, long Serial)> _departures = new();
+    private readonly Agenda _departures = new();
     private readonly long[] _lastDeparture;
     private readonly Resequencer? _resequencer;
     private readonly NetworkInterface? _interface;
@@ -18,7 +18,7 @@ internal abstract class SteppedNetwork : Network
     private readonly Stack<int> _spare = new();
     private Transit[] _transits = new Transit[64];
     private int _used, _inside;
-    private long _serial, _cycle = -1, _wanted = EventQueue.Never, _lastProgress;
+    private long _cycle = -1, _wanted = EventQueue.Never, _lastProgress;
     private long _delivered, _dropped, _latency, _queued;
 
     /// <param name="plan">What it is built for.</param>
@@ -44,7 +44,7 @@ internal abstract class SteppedNetwork : Network
     {
         get
         {
-            long cycle = _departures.TryPeek(out _, out (long Cycle, long) due) ? Math.Min(due.Cycle, _wanted) : _wanted;
+            long cycle = Math.Min(_departures.Next, _wanted);
             return cycle == EventQueue.Never ? cycle : Plan.Clock.TimeOf(cycle);
         }
     }
@@ -54,6 +54,9 @@ internal abstract class SteppedNetwork : Network
 
     /// <summary>How many cycles without progress mean that the packets inside will never move.</summary>
     protected virtual long StallCycles => 10_000;
+
+    /// <summary>Whether an arrival depends on earlier ones. If not, it may be delivered once its cycle is known.</summary>
+    protected bool DeliversInTurn => _interface is not null || _resequencer is not null || _reordering is not null;
 
     /// <summary>Valid until the next send.</summary>
     protected ref readonly Transit this[int id] => ref _transits[id];
@@ -81,10 +84,10 @@ internal abstract class SteppedNetwork : Network
             last = cycle = Math.Max(cycle, last);
         }
 
-        if (!_spare.TryPop(out int id) && (id = _used++) == _transits.Length) Array.Resize(ref _transits, 2 * id);
+        if (!_spare.TryPop(out int id) && (id = _used++) == _transits.Length) Grow();
         _transits[id] = new(packet, destination, departure, cycle);
         _waiting[packet.Source]++;
-        _departures.Enqueue(id, (cycle, _serial++));
+        _departures.Add(cycle, id);
     }
 
     public override void Multicast(in Packet packet, ReadOnlySpan<int> destinations, long now, long departure)
@@ -100,12 +103,7 @@ internal abstract class SteppedNetwork : Network
     {
         long cycle = _cycle = Plan.Clock.CycleAt(NextStep);
         if (_inside == 0) _lastProgress = cycle;
-        while (_departures.TryPeek(out int id, out (long Cycle, long) due) && due.Cycle == cycle)
-        {
-            _departures.Dequeue();
-            Launch(id, cycle);
-        }
-
+        while (_departures.Next == cycle) Launch(_departures.Take(out _), cycle);
         _wanted = Advance(cycle);
         if (_inside > 0 && (_wanted == EventQueue.Never || cycle - _lastProgress > StallCycles))
         {
@@ -179,6 +177,13 @@ internal abstract class SteppedNetwork : Network
         else Release(id, Plan.Clock.TimeOf(_cycle + 1));
     }
 
+    private void Grow()
+    {
+        if (_transits.Length > Agenda.MostSubject)
+            throw new SimulationException($"{_transits.Length:N0} packets are under way, which is the limit; offer less traffic");
+        Array.Resize(ref _transits, 2 * _transits.Length);
+    }
+
     private bool IsResequenced(int id) =>
         _resequencer is not null && (_interface is { Sequences: true } || Plan.KeepsOrderIn(_transits[id].Packet.Class));
 
@@ -200,7 +205,7 @@ internal abstract class SteppedNetwork : Network
             transit.Entered = _interface?.Send(transit.Packet.Source, cycle) ?? cycle;
             if (transit.Entered > cycle)
             {
-                _departures.Enqueue(id, (transit.Entered, _serial++));
+                _departures.Add(transit.Entered, id);
                 return;
             }
         }
@@ -229,7 +234,7 @@ internal abstract class SteppedNetwork : Network
 
     private void Finish(int id, long time)
     {
-        Transit transit = _transits[id];
+        ref Transit transit = ref _transits[id];
         _spare.Push(id);
         if (transit.IsDropped)
         {

@@ -70,7 +70,7 @@ public class ContentionTests
             Gen.Frequency((10, Gen.OneOfConst(1, 5)), (4, Gen.Int[1, 17]), (1, Gen.Int[1, 200])));
         Gen.Select(Gen.Long[0, 1L << 45], booking.Array[1, 500]).Sample((now, bookings) =>
         {
-            var calendar = new Calendars(channels: 1, step: 0);
+            var calendar = new Calendars(channels: 2, step: 0);
             HashSet<long> taken = [];
             foreach ((int passed, int ahead, int length) in bookings)
             {
@@ -79,9 +79,10 @@ public class ContentionTests
                 for (int free = 0; free < length; end++) free = taken.Contains(end) ? 0 : free + 1;
                 for (long cycle = end - length; cycle < end; cycle++) taken.Add(cycle);
                 Assert.Equal(end - length, calendar.Book([0], now + ahead, length, now));
+                Assert.Equal(end - length, calendar.BookOne(1, now + ahead, length, now));
             }
 
-            Assert.Equal(taken.Count, calendar.Busy(0));
+            Assert.Equal((taken.Count, taken.Count), (calendar.Busy(0), calendar.Busy(1)));
         }, iter: 300);
     }
 

@@ -29,6 +29,7 @@ public sealed class SlottedRingTests
     [Theory]
     [InlineData(8, "slots.probes=2 slots.refill=false")]
     [InlineData(8, "slots.probes=2 slots.refill=true")]
+    [InlineData(8, "interface.count_reordering=true slots.probes=2 slots.refill=false")]
     [InlineData(13, "slots.probes=1 slots.refill=false")]
     [InlineData(2, "slots.probes=1 slots.refill=true")]
     public void It_times_packets_as_a_ring_that_shifts_every_stage_does(int nodes, string settings)
