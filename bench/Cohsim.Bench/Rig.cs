@@ -31,6 +31,12 @@ internal sealed class Rig(string? cohsim, int repeats, TextWriter progress) : ID
         }
     }
 
+    public static double Median(IEnumerable<double> values)
+    {
+        double[] sorted = [.. values.Order()];
+        return (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2;
+    }
+
     /// <summary>The unit in which peers' times are known: QEMU's mean time for a fixed piece of work.</summary>
     public double MeasureYard(int runs)
     {
@@ -88,12 +94,6 @@ internal sealed class Rig(string? cohsim, int repeats, TextWriter progress) : ID
     public void Prepare() => TimedProcess.Run(_directory, [.. Cohsim, "--version"]);
 
     public void Dispose() => Directory.Delete(_directory, recursive: true);
-
-    private static double Median(IEnumerable<double> values)
-    {
-        double[] sorted = [.. values.Order()];
-        return (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2;
-    }
 
     private string BuildCohsim()
     {
