@@ -5,7 +5,7 @@ internal enum Part
 {
     Kernel,
 
-    /// <summary>A step of a network that moves flits, or a probe that passes a tile.</summary>
+    /// <summary>A step of a network that moves flits, a probe that passes a tile, or a step of a tile's engines.</summary>
     Network,
     Memory,
     Home,
@@ -38,6 +38,8 @@ internal readonly record struct Component(ushort Number)
     public int Depth => (Number >> TileBits) & ((1 << DepthBits) - 1);
 
     public int Tile => Number & ((1 << TileBits) - 1);
+
+    public static Component Engines(int tile) => new(Part.Network, tile, depth: 1);
 
     public override string ToString() => $"{Part.ToString().ToLowerInvariant()} {Tile}";
 }

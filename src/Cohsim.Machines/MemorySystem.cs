@@ -4,6 +4,7 @@ using Cohsim.Engine;
 using Cohsim.Machines.Caches;
 using Cohsim.Machines.Clusters;
 using Cohsim.Machines.Coherence;
+using Cohsim.Machines.Engines;
 using Cohsim.Machines.Memory;
 using Cohsim.Machines.Probes;
 using Cohsim.Networks;
@@ -33,6 +34,7 @@ internal sealed class MemorySystem : ITwoLevelHost
         Outer = Domain.Outermost(this);
         Fabric = Outer.Fabric;
         Clusters = machine.IsClustered ? new(machine) : null;
+        Engines = EngineSettings.From(machine, Ideal);
         Domains = new(this);
         Relays = Relays.From(this);
         Probes = Outer.Traits.Probes != ProbeSenders.None ? new(this, (SlottedRing)Fabric.Steps!.Network) : null;
@@ -51,6 +53,7 @@ internal sealed class MemorySystem : ITwoLevelHost
             controller.Predictor = _makePredictor?.Invoke(new(controller.Id, machine.Cores, machine.LineBytes));
         }
 
+        Nodes = Engines is null ? null : [.. _homes.Select(AttachEngines)];
         long cacheDelay = machine.Protocol.Traits.CachesIntervene ? Clock.TimeOf(Controllers.CacheCycles) : long.MaxValue;
         Lookahead = Domains.OfCore(0).Lookahead(Math.Min(Clusters?.Latency ?? Controllers.HomeLatency, cacheDelay));
         if (Ideal is { CoversContention: true }) Lookahead = Clock.Period;
@@ -62,7 +65,7 @@ internal sealed class MemorySystem : ITwoLevelHost
         .. HierarchySettings.All, .. ControllerSettings.All,
         .. ProtocolCatalogue.All.SelectMany(protocol => protocol.Settings).Distinct(),
         .. AddressMap.Settings, .. MemoryController.Settings, .. NetworkSettings.All, Fabric.HeaderSize,
-        .. Idealisation.Settings, Relays.Enabled, .. ClusterSettings.All,
+        .. Idealisation.Settings, Relays.Enabled, .. ClusterSettings.All, .. EngineSettings.All,
     ];
 
     public MachineSettings Machine { get; }
@@ -82,6 +85,12 @@ internal sealed class MemorySystem : ITwoLevelHost
 
     /// <summary>Null unless the protocol has two levels.</summary>
     public ClusterSettings? Clusters { get; }
+
+    /// <summary>Null unless tiles have protocol engines.</summary>
+    public EngineSettings? Engines { get; }
+
+    /// <summary>By tile; null likewise.</summary>
+    public NodeController[]? Nodes { get; }
 
     /// <summary>The domain of the homes. Its caches are the cores', or the clusters' bridges.</summary>
     public Domain Outer { get; }
@@ -168,7 +177,7 @@ internal sealed class MemorySystem : ITwoLevelHost
     public void Deliver(Component receiver, int message)
     {
         Domain domain = Domains.Of(receiver);
-        if (receiver.Part == Part.Network) MoveNetwork(receiver.Tile, message);
+        if (receiver.Part == Part.Network) Step(receiver, message);
         else if (domain.Bus is { } bus) bus.Deliver(receiver, message);
         else Hand(domain.Fabric, receiver, message);
     }
@@ -179,6 +188,7 @@ internal sealed class MemorySystem : ITwoLevelHost
     {
         Record(in fabric.Pool[message]);
         Watcher?.Delivered(in fabric.Pool[message]);
+        if (Nodes is not null && GoesToEngine(receiver, message)) return;
         if (Domains.BridgeAt(receiver) is { } bridge) bridge.Receive(receiver, message);
         else if (receiver.Part == Part.Cache) Caches[receiver.Tile].Receive(message);
         else if (receiver.Part == Part.Home) _homes[receiver.Tile].Receive(message);
@@ -198,6 +208,7 @@ internal sealed class MemorySystem : ITwoLevelHost
     {
         MissLatencies.Report(stats);
         foreach (HomeController home in _homes) home.Report(stats, now);
+        foreach (NodeController node in Nodes ?? []) node.Report(stats.Group("controller"), now);
         foreach (MemoryController? memory in _memories) memory?.Report(stats.Group("memory"), now);
         RequestWaits.Report(stats, now, Clock);
         InterventionWaits.Report(stats, now, Clock);
@@ -209,6 +220,7 @@ internal sealed class MemorySystem : ITwoLevelHost
         Domains.ReportClusters(stats, now);
         Fabric.Ideal?.Report(stats.Group("ideal"));
         foreach (HomeController home in _homes) home.Report(stats.Item("homes"), now);
+        foreach (NodeController node in Nodes ?? []) node.Report(stats.Item("controllers"), now);
         for (int tile = 0; tile < _memories.Length; tile++) _memories[tile]?.Report(stats.Item("memories", $"tile {tile}"), now);
         Sharing?.Report(stats.Group("sharing"));
     }
@@ -265,10 +277,26 @@ internal sealed class MemorySystem : ITwoLevelHost
             $"the protocol {need}, or take a protocol such as dir-mesi", MachineSettings.ProtocolSetting, NetworkSettings.Shape);
     }
 
-    private void MoveNetwork(int tile, int probe)
+    private NodeController AttachEngines(HomeController home, int tile)
     {
-        if (probe == MessagePool.None) Fabric.Steps!.Tick();
-        else Probes!.Visit(probe, tile);
+        Domain? cluster = Clusters is null ? null : Domains.Clusters[tile];
+        home.Node = new(this, home, cluster);
+        cluster?.Bridge!.Node = home.Node;
+        return home.Node;
+    }
+
+    private bool GoesToEngine(Component receiver, int message)
+    {
+        if (receiver.Depth == 0) return Nodes![receiver.Tile].Takes(message);
+        Domains.BridgeAt(receiver)?.Node!.TakeFromBus(message);
+        return receiver.Part == Part.Home;
+    }
+
+    private void Step(Component stepper, int probe)
+    {
+        if (stepper.Depth > 0) Nodes![stepper.Tile].Engines.Tick();
+        else if (probe == MessagePool.None) Fabric.Steps!.Tick();
+        else Probes!.Visit(probe, stepper.Tile);
     }
 
     void IProtocolHost.Caches<TRules, TLine>(TRules rules)

@@ -2,14 +2,15 @@ using System.Runtime.CompilerServices;
 using Cohsim.Engine;
 using Cohsim.Machines.Caches;
 using Cohsim.Machines.Coherence;
+using Cohsim.Machines.Memory;
 using Cohsim.Protocols;
 
 namespace Cohsim.Machines.Clusters;
 
 /// <summary>
-/// Home to a cluster and cache to the rest: one engine with a fixed occupancy and one cache, which both its sides share.
+/// Home to a cluster and cache to the rest: both its sides share one fixed occupancy and one cache.
 /// </summary>
-internal abstract class Bridge : IBusMaster
+internal abstract partial class Bridge : IBusMaster
 {
     protected static readonly int StateOffset = LineTable.Align(LineTable.FirstField + Unsafe.SizeOf<BridgeRecord>());
 
@@ -26,6 +27,7 @@ internal abstract class Bridge : IBusMaster
     private readonly TagArray _tags;
     private readonly Queue<int> _claimants = new(), _victims = new();
     private readonly int _sharersOffset;
+    private readonly long _memoryTime;
     private Occupancy _occupancy;
     private long _stamp, _refusals, _recalls;
 
@@ -37,6 +39,9 @@ internal abstract class Bridge : IBusMaster
         Lines = new(_sharersOffset + (NodeSet.WordsFor(cluster.Nodes) * sizeof(ulong)), system.Machine.LineBytes);
         _occupancy = new(system.Events, _settings.Occupancy, _settings.Latency);
         _tags = new(_settings.Cache, system.Machine.Seed, Cluster);
+        _memoryTime = system.Controllers.HomeIsMemory
+            ? system.Controllers.HomeReadTime
+            : system.Machine.Time(MemoryController.Latency);
         Inner = new(system, cluster, cluster.HomeOf(0), this);
         Outer = new(system, system.Outer, system.Outer.CacheAt(Cluster), this);
     }
@@ -51,7 +56,10 @@ internal abstract class Bridge : IBusMaster
 
     public long Departure => _occupancy.Departure;
 
-    public long ReadTime => _settings.ReadTime;
+    /// <summary>Whether a line takes room in the cache. If not, the bridge's copy stands for memory's.</summary>
+    public bool Caches(long line) => _settings.CachesOwnLines || _system.Addresses.HomeOf(line) != Cluster;
+
+    public long ReadTimeOf(long line) => Caches(line) ? _settings.ReadTime : _memoryTime;
 
     public ref BridgeRecord RecordOf(int row) => ref Lines.Field<BridgeRecord>(row, LineTable.FirstField);
 
@@ -62,9 +70,11 @@ internal abstract class Bridge : IBusMaster
     public void Receive(Component side, int message)
     {
         BridgeSide receiver = side == Inner.Self ? Inner : Outer;
-        int row = RowFor(receiver.LineOf(message));
+        long line = receiver.LineOf(message);
+        int row = RowFor(line);
         receiver.Receive(row, message);
         SettleFrom(row, claimantsFirst: receiver == Inner);
+        if (receiver == Inner && Lines.Find(line) == row) RecordOf(row).Passing = false;
     }
 
     /// <summary>Whether a cache may use the bus that it has won. If not, the bridge keeps its grant until it may.</summary>
@@ -72,21 +82,23 @@ internal abstract class Bridge : IBusMaster
     {
         int row = RowFor(_innerPool[grant].Line);
         bool admitted = Admits(row, _innerPool[grant].Body);
-        if (!admitted)
-        {
-            ref int last = ref RecordOf(row).Refused;
-            while (last != MessagePool.None) last = ref _innerPool[last].Next;
-            (last, _innerPool[grant].Next) = (grant, MessagePool.None);
-            _refusals++;
-            SettleFrom(row);
-            _occupancy.Finish();
-        }
-        else if (!RecordOf(row).IsNeeded)
-        {
-            Lines.Remove(row);
-        }
+        if (!RecordOf(row).IsNeeded) Lines.Remove(row);
+        bool diverted = Diverts(grant, admitted);
+        if (admitted && !diverted) return true;
+        _refusals++;
+        if (!diverted) Consider(grant);
+        return false;
+    }
 
-        return admitted;
+    /// <summary>Keeps a grant until its cache may have the bus, and asks outside for what that needs.</summary>
+    public void Consider(int grant)
+    {
+        int row = RowFor(_innerPool[grant].Line);
+        ref int last = ref RecordOf(row).Refused;
+        while (last != MessagePool.None) last = ref _innerPool[last].Next;
+        (last, _innerPool[grant].Next) = (grant, MessagePool.None);
+        SettleFrom(row);
+        _occupancy.Finish();
     }
 
     /// <summary>Shows the bridge a cache's request on the bus, or what is its own there. None of these can wait.</summary>
@@ -96,13 +108,15 @@ internal abstract class Bridge : IBusMaster
         _system.Record(in _innerPool[message]);
         Run(Inner, row, message, _innerPool[message].Body);
         Inner.RequireNoStall();
+        RecordOf(row).Passing = false;
+        if (_innerPool[message].HasData) Absorb(message);
         if (RecordOf(row).Slot is var slot and not TagArray.NoSlot) _tags.Used[slot] = ++_stamp;
 
         // A grant, its broadcast and the response are one piece of work.
         if (_domain.Bus!.IsSnooping || _domain.Bus.HasBroadcast) _occupancy.Finish();
     }
 
-    public void Settle(long line) => SettleFrom(RowFor(line));
+    public void SettleNow(long line) => SettleFrom(RowFor(line));
 
     /// <returns>False if the message must wait.</returns>
     public bool Handle(BridgeSide side, int row, int message, Message body)
@@ -147,6 +161,7 @@ internal abstract class Bridge : IBusMaster
     private void SettleFrom(int row, bool claimantsFirst = true)
     {
         long line = Lines.LineOf(row);
+        Node?.Engines.Reconsider();
         if (claimantsFirst) RetryClaimants();
         if (Lines.Find(line) == row) SettleRow(row);
         RetryClaimants();
@@ -202,7 +217,7 @@ internal abstract class Bridge : IBusMaster
     private bool Claim(int row)
     {
         ref BridgeRecord record = ref RecordOf(row);
-        if (record.Tracked || record.Slot != TagArray.NoSlot) return true;
+        if (record.Tracked || record.Slot != TagArray.NoSlot || !Caches(Lines.LineOf(row))) return true;
         if (record.Claiming) return false;
         int slot = _tags.SlotFor(Lines.LineOf(row));
         for (int tries = 0; _tags[slot] != LineTable.None && RecordOf(_tags[slot]).Busy; tries++, slot = _tags.NextInSet(slot))

@@ -18,6 +18,9 @@ internal struct BridgeRecord
     /// <summary>Whether the row waits for a slot.</summary>
     public bool Claiming;
 
+    /// <summary>Whether the line has just come, and is passed on without a read of the cache.</summary>
+    public bool Passing;
+
     /// <inheritdoc cref="Frame.Unused"/>
     public byte Unused;
 

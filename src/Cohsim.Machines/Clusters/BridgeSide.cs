@@ -43,7 +43,8 @@ internal sealed class BridgeSide(MemorySystem system, Domain domain, Component s
     private void Send(NodeId receiver, Message body, bool withData)
     {
         int message = Compose(receiver, body);
-        Fabric.Send(message, Load(message, withData));
+        long departure = Load(message, withData);
+        if (!Id.IsHome || !withData || !bridge.HoldsAnswer(message)) Fabric.Send(message, departure);
     }
 
     private void Multicast(NodeSet receivers, Message body, bool withData)
@@ -57,7 +58,13 @@ internal sealed class BridgeSide(MemorySystem system, Domain domain, Component s
     {
         if (!withData) return bridge.Departure;
         Pool.Attach(message, Lines.Data(Row));
-        return bridge.Departure + bridge.ReadTime;
+        return bridge.Departure + (bridge.RecordOf(Row).Passing ? 0 : bridge.ReadTimeOf(Lines.LineOf(Row)));
+    }
+
+    private void TakeData()
+    {
+        CopyIncomingData();
+        bridge.RecordOf(Row).Passing = true;
     }
 
     private void RequestBus(Message grant)
@@ -101,7 +108,7 @@ internal sealed class BridgeSide(MemorySystem system, Domain domain, Component s
 
         public void MulticastData(NodeSet receivers, Message message) => side.Multicast(receivers, message, withData: true);
 
-        public void TakeData() => side.CopyIncomingData();
+        public void TakeData() => side.TakeData();
 
         public void Complete() => side.Unused = 0;
 

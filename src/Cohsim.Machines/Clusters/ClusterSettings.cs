@@ -1,12 +1,13 @@
 using Cohsim.Engine;
 using Cohsim.Machines.Caches;
+using Cohsim.Machines.Engines;
 using Cohsim.Networks;
 using Cohsim.Networks.Buses;
 using Cohsim.Networks.Packets;
 
 namespace Cohsim.Machines.Clusters;
 
-/// <summary>The bus and the bridge of each cluster. Times are picoseconds.</summary>
+/// <summary>The buses and the bridge of each cluster. Times are picoseconds.</summary>
 internal sealed class ClusterSettings(MachineSettings machine)
 {
     private const int UsualSize = 4;
@@ -14,6 +15,9 @@ internal sealed class ClusterSettings(MachineSettings machine)
     private static readonly Setting<int> Size = Setting.Count(
         "cluster.size", 0, 0, MachineSettings.MostCores,
         "Cores in each cluster of a two-level protocol; 0 for the most, up to 4, that divide the cores.");
+
+    private static readonly Setting<int> BusesSetting = Setting.Count(
+        "cluster.buses", 1, 1, 64, "Buses that share a cluster's cores equally. What goes between them passes its engines.");
 
     private static readonly Setting<long> BusClock = Setting.Frequency(
         "cluster.bus_clock", "0Hz", "0Hz", "100GHz", "The clock of each cluster's bus; 0Hz follows the cores' clock.");
@@ -23,6 +27,9 @@ internal sealed class ClusterSettings(MachineSettings machine)
 
     private static readonly Setting<long> CacheSize = Setting.Capacity(
         "bridge.size", "2MB", "16B", "1GB", "Capacity of each bridge's cache, which includes the lines of its cluster.");
+
+    private static readonly Setting<bool> RemoteOnly = Setting.Flag(
+        "bridge.remote_only", false, "Whether that cache leaves out the lines whose home is the cluster, as a remote access cache.");
 
     private static readonly ShapeSettings CacheShapes = new("bridge", "a bridge's cache", ways: 8);
 
@@ -39,8 +46,13 @@ internal sealed class ClusterSettings(MachineSettings machine)
 
     public static IReadOnlyList<Setting> All =>
     [
-        Size, BusClock, BusWidth, CacheSize, CacheShapes.Ways, CacheShapes.Policy, LatencySetting, ReadSetting, OccupancySetting,
+        Size, BusesSetting, BusClock, BusWidth, CacheSize, RemoteOnly, CacheShapes.Ways, CacheShapes.Policy, LatencySetting,
+        ReadSetting, OccupancySetting,
     ];
+
+    public int Buses { get; } = BusesOf(machine);
+
+    public bool CachesOwnLines { get; } = !machine.Values.Get(RemoteOnly);
 
     public CacheShape Cache { get; } = CacheShapes.FromBytes(machine, CacheSize);
 
@@ -64,6 +76,16 @@ internal sealed class ClusterSettings(MachineSettings machine)
     public BusNetwork Bus(NetworkPlan plan, int cluster)
     {
         plan = NetworkSettings.WithClock(plan with { Seed = plan.Seed ^ ((long)(cluster + 1) << 48) }, _busClock);
-        return new(_busClock, (int)machine.Values.Get(BusWidth), multicasts: true, new Delivery(plan));
+        return new(_busClock, (int)machine.Values.Get(BusWidth), multicasts: true, new Delivery(plan), Buses);
+    }
+
+    private static int BusesOf(MachineSettings machine)
+    {
+        (Settings values, int buses) = (machine.Values, machine.Values.Get(BusesSetting));
+        if (machine.ClusterSize % buses != 0)
+            throw values.Refuse($"the buses must share a cluster's {machine.ClusterSize} cores equally", BusesSetting, Size);
+        return buses == 1 || values.Get(EngineSettings.CountSetting) > 0
+            ? buses
+            : throw values.Refuse("only protocol engines can join buses; take one or more", BusesSetting, EngineSettings.CountSetting);
     }
 }

@@ -29,6 +29,16 @@ internal abstract partial class CacheController : IBusMaster
         else ForgetIfAbsent(row);
     }
 
+    /// <summary>What the access needs that waits for a line, if any does.</summary>
+    public Permission Wants(long line) => Lines.Find(line) is var row and not LineTable.None && FrameOf(row).Asked
+        ? AskedFor(row).Writes ? Permission.Write : Permission.Read
+        : Permission.None;
+
+    /// <summary>Whether the cache must give up or supply something, if another is to have so much of a line.</summary>
+    public bool StandsInTheWay(long line, Permission wanted) =>
+        Lines.Find(line) is var row and not LineTable.None && FrameOf(row) is { Absent: false } frame
+        && (frame.Permission > (wanted == Permission.Read ? Permission.Read : Permission.None) || frame is { Leaving: true, Dirty: true });
+
     public void Observe(int message) => RunAtOnce(RowFor(Pool[message].Line), message);
 
     public void Settle(long line) => SettleRow(RowFor(line));

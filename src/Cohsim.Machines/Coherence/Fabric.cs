@@ -156,6 +156,10 @@ internal sealed class Fabric : IPacketSink
         {
             _events.Schedule(departure, envelope.To.Number, envelope.From.Number, message);
         }
+        else if (Bus is { Count: > 1 })
+        {
+            _domain.Bus!.Carry(message, _headerBytes + (envelope.HasData ? _lineBytes : 0), departure);
+        }
         else
         {
             if (Steps is not null) Foresee(in envelope, departure);
@@ -165,6 +169,10 @@ internal sealed class Fabric : IPacketSink
             Steps?.Schedule();
         }
     }
+
+    /// <summary>Sends a message on one of a cluster's buses.</summary>
+    public void SendOn(int bus, int message, long departure) => Bus!.Transfer(
+        bus, PacketOf(message, in Pool[message], receivers: 1), [Pool[message].To.Tile - _firstTile], _events.Now, departure);
 
     /// <inheritdoc cref="Network.TimeAlone"/>
     public long? TimeOfLine(int source, int destination) => _network.TimeAlone(source, destination, _headerBytes + _lineBytes);

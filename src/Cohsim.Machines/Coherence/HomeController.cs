@@ -9,7 +9,7 @@ namespace Cohsim.Machines.Coherence;
 /// The home of a share of the lines. It runs the home's rules for one message after another, each for a fixed
 /// occupancy, and recalls lines when a finite directory or an inclusive L2 needs room.
 /// </summary>
-internal abstract class HomeController : Controller
+internal abstract partial class HomeController : Controller
 {
     protected static readonly int StateOffset = LineTable.Align(LineTable.FirstField + Unsafe.SizeOf<HomeRecord>());
 
@@ -129,12 +129,13 @@ internal abstract class HomeController : Controller
     {
         Message body = Pool[message].Body;
         if (RecordOf(row).Reading && _data.HoldsUp(row, message)) return false;
-        if (Fabric.RoleOf(body.Kind) == MessageRole.Request && !Admit(row)) return false;
+        bool isRequest = Fabric.RoleOf(body.Kind) == MessageRole.Request;
+        if (isRequest && ((Node is not null && AwaitsReplay(row, message)) || !Admit(row))) return false;
         BeginRule(row, message, Pool[message].IsIdeal);
         RunMessageRule(row, body);
-        if (Stalled) return false;
-        Occupy();
-        return true;
+        if (Stalled) RecordOf(row).Collided |= isRequest;
+        else Occupy();
+        return !Stalled;
     }
 
     protected sealed override string DescribeOwnEvent() => "a recall";
@@ -159,6 +160,7 @@ internal abstract class HomeController : Controller
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void SettleFrom(int row)
     {
+        Node?.Engines.Reconsider();
         Settle(row);
         while (_toLookAt.TryDequeue(out row))
         {
@@ -185,6 +187,7 @@ internal abstract class HomeController : Controller
             return;
         }
 
+        record.Collided &= record.Stalled.Any;
         if (record.Tracked) return;
         LeaveDirectory(ref record);
         if (!record.IsNeeded) Lines.Remove(row);

@@ -38,6 +38,9 @@ internal struct HomeRecord
     /// <summary>Whether a write to memory is under way.</summary>
     public bool Writing;
 
+    /// <summary>Whether a rule has put off one of the requests that wait, and whether an engine will come back to them.</summary>
+    public bool Collided, ReplayDue;
+
     /// <summary>Whether a read of memory is under way.</summary>
     public readonly bool Reading => Outbox != MessagePool.None;
 

@@ -3,6 +3,8 @@ namespace Cohsim.Machines.Coherence;
 /// <summary>The few lines that have messages on their way on a snooping bus, and how many each.</summary>
 internal sealed class LinesInFlight
 {
+    public const int NoBus = -1;
+
     private Entry[] _entries = new Entry[8];
     private int _count;
 
@@ -10,21 +12,23 @@ internal sealed class LinesInFlight
 
     public void Add(long line, int messages) => EntryOf(line).Messages += messages;
 
-    /// <summary>Opens a transaction, whose grant is its first message.</summary>
-    public void Grant(long line) => EntryOf(line) = new() { Line = line, Messages = 1, Granted = true };
+    /// <summary>Opens a transaction on a bus, whose grant is its first message.</summary>
+    public void Grant(long line, int bus) => EntryOf(line) = new() { Line = line, Messages = 1, Bus = bus };
 
-    /// <summary>Takes back the grant of a line that has other messages.</summary>
-    public void Revoke(long line)
+    /// <summary>Takes back the grant of a line that has other messages, and says which bus it was for.</summary>
+    public int Revoke(long line)
     {
         ref Entry entry = ref EntryOf(line);
-        (entry.Messages, entry.Granted) = (entry.Messages - 1, false);
+        int bus = entry.Bus;
+        (entry.Messages, entry.Bus) = (entry.Messages - 1, NoBus);
+        return bus;
     }
 
-    /// <summary>Counts off a message, and says whether it was the last, and whether that ends a transaction.</summary>
-    public bool Remove(long line, out bool granted)
+    /// <summary>Counts off a message, and says whether it was the last, and on which bus that ends a transaction.</summary>
+    public bool Remove(long line, out int bus)
     {
         ref Entry entry = ref _entries[IndexOf(line)];
-        granted = entry.Granted;
+        bus = entry.Bus;
         if (--entry.Messages > 0) return false;
         entry = _entries[--_count];
         return true;
@@ -42,14 +46,13 @@ internal sealed class LinesInFlight
         int index = IndexOf(line);
         if (index >= 0) return ref _entries[index];
         if (_count == _entries.Length) Array.Resize(ref _entries, _count * 2);
-        _entries[_count] = new() { Line = line };
+        _entries[_count] = new() { Line = line, Bus = NoBus };
         return ref _entries[_count++];
     }
 
     private struct Entry
     {
         public long Line;
-        public int Messages;
-        public bool Granted;
+        public int Messages, Bus;
     }
 }

@@ -22,7 +22,7 @@ internal interface IBusMaster
 /// A core may run ahead within any event that ends its access, by what the event queue then holds. So the bus always
 /// schedules its next arbitration before it lets a cache finish an access.
 /// </remarks>
-internal sealed class SnoopingBus : IGrantFilter
+internal sealed partial class SnoopingBus
 {
     // The payload of an arbitration; that of any other event is a message. Arbitration comes last in its instant.
     private const int Arbitration = MessagePool.None;
@@ -41,16 +41,11 @@ internal sealed class SnoopingBus : IGrantFilter
     private readonly Fabric _fabric;
     private readonly MessagePool _pool;
     private readonly BusNetwork _wires;
-    private readonly BusArbiter _arbiter;
     private readonly LinesInFlight _inFlight = new();
-    private readonly List<Reservation> _holds = [];
-    private readonly int _cyclesOnDataWires;
-    private long _wakeAt = EventQueue.Never;
-    private bool _metHold;
 
     // Of the instant at hand.
     private Phase _phase;
-    private int _request;
+    private int _request, _busAtHand;
     private Message _response;
     private int _dataBytes;
     private short _signals;
@@ -63,7 +58,8 @@ internal sealed class SnoopingBus : IGrantFilter
         (_system, _domain, _events, _fabric, _pool) = (system, domain, system.Events, domain.Fabric, domain.Fabric.Pool);
         _self = new(Part.Bus, domain.FirstTile, domain.Depth);
         var settings = BusSettings.From(system.Machine.Values, wires.Clock);
-        _arbiter = new(settings, domain.Nodes + 1, wires.Clock, system.Clock);
+        _arbiters = new BusArbiter[wires.Count];
+        foreach (ref BusArbiter arbiter in _arbiters.AsSpan()) arbiter = new(settings, domain.Nodes + 1, wires.Clock, system.Clock);
         _cyclesOnDataWires = settings.IsMultiplexed ? settings.Occupancy : 0;
     }
 
@@ -76,7 +72,7 @@ internal sealed class SnoopingBus : IGrantFilter
     }
 
     /// <summary>The least time from any event until a snoop that has not been announced.</summary>
-    public long Lookahead => _arbiter.Latency;
+    public long Lookahead => _arbiters[0].Latency;
 
     /// <summary>Whether the rule at hand is for a grant, and has not used it.</summary>
     public bool MayBroadcast => _phase == Phase.Granted;
@@ -100,7 +96,7 @@ internal sealed class SnoopingBus : IGrantFilter
             return;
         }
 
-        _arbiter.Request(new(MasterOf(grant), _pool[grant].Line, grant, ready));
+        _arbiters[BusOfGrant(grant)].Request(new(MasterOf(grant), _pool[grant].Line, grant, ready));
         Wake(ready);
     }
 
@@ -124,22 +120,15 @@ internal sealed class SnoopingBus : IGrantFilter
     /// <summary>Notes messages of the protocol that have been made, and so keep their line's transaction open.</summary>
     public void Sent(long line, int messages) => _inFlight.Add(line, messages);
 
-    /// <summary>Lets a reservation put off other caches' grants for its line, for as long as it says.</summary>
-    public void Honour(Reservation reservation)
-    {
-        if (!reservation.IsListed) _holds.Add(reservation);
-        reservation.IsListed = true;
-    }
+    /// <summary>Whether a line has messages on their way.</summary>
+    public bool IsOpen(long line) => _inFlight.Of(line) > 0;
 
-    /// <summary>Whether any cache waits for the bus, or has it, for a line.</summary>
-    public bool IsWanted(long line)
+    /// <summary>Gives the bridge a message that was counted again as <see cref="Sent"/>, while it waited for an engine.</summary>
+    public void HandToBridge(int message)
     {
-        foreach (ref readonly BusRequest request in _arbiter.Waiting)
-        {
-            if (request.Subject == line) return true;
-        }
-
-        return _inFlight.Of(line) > 0;
+        long line = _pool[message].Line;
+        _domain.Bridge!.Receive(_pool[message].To, message);
+        Arrived(line);
     }
 
     /// <summary>Runs one of the bus's own events, or the arrival of a message.</summary>
@@ -172,71 +161,11 @@ internal sealed class SnoopingBus : IGrantFilter
 
     public void Report(StatGroup stats, long now)
     {
-        _arbiter.Report(stats, now);
+        foreach (BusArbiter arbiter in _arbiters) arbiter.Report(stats, now);
         stats.Add(Transactions, _transactions);
         stats.Add(CacheToCache, _cacheToCache);
         stats.Add(Updates, _updates);
         stats.Add(Updated, _updated);
-    }
-
-    bool IGrantFilter.Allows(int node, long subject)
-    {
-        if (_inFlight.Of(subject) > 0) return false;
-        bool held = false;
-        foreach (Reservation hold in _holds)
-        {
-            if (hold.Line != subject) continue;
-            if (hold.Tile == node) return true;
-            held = true;
-        }
-
-        _metHold |= held;
-        return !held;
-    }
-
-    private void Wake(long from)
-    {
-        long time = _arbiter.Chance(from);
-        if (time >= _wakeAt) return;
-        _wakeAt = time;
-        _events.Schedule(time, _self.Number, ArbitrationSource, Arbitration);
-    }
-
-    private void WakeForWaiters()
-    {
-        if (!_arbiter.Waiting.IsEmpty) Wake(_events.Now);
-    }
-
-    private void Arbitrate()
-    {
-        long now = _events.Now;
-        if (now != _wakeAt) return; // an earlier one took its place
-        (_wakeAt, _metHold) = (EventQueue.Never, false);
-        ForgetEndedHolds(now);
-        bool granted = _arbiter.TryGrant(now, this, out BusRequest winner);
-        if (granted)
-        {
-            _inFlight.Grant(winner.Subject);
-            long instant = (_cyclesOnDataWires == 0 ? now : _wires.Take(_cyclesOnDataWires, now)) + _arbiter.Latency;
-            Announced.Add(instant);
-            _events.Schedule(instant, _self.Number, StepSource, winner.Tag);
-        }
-
-        // The end of a transaction wakes the bus. The end of a hold does not, so the bus looks in every cycle of one.
-        if (_arbiter.IsFull || _arbiter.Waiting.IsEmpty) return;
-        long next = granted || _metHold ? now + 1 : _arbiter.NextReady(now);
-        if (next != EventQueue.Never) Wake(next);
-    }
-
-    private void ForgetEndedHolds(long now)
-    {
-        for (int index = _holds.Count - 1; index >= 0; index--)
-        {
-            if (_holds[index].HoldsBus(now)) continue;
-            _holds[index].IsListed = false;
-            _holds[index] = _holds[^1];
-            _holds.RemoveAt(_holds.Count - 1);
-        }
     }
 
     private void RunInstant(int grant, long line)
@@ -250,8 +179,7 @@ internal sealed class SnoopingBus : IGrantFilter
         {
             // A message was sent without the bus since the grant, which therefore may not be given.
             Request(grant, _events.Now);
-            _inFlight.Revoke(line);
-            _arbiter.Close(_events.Now);
+            _arbiters[_inFlight.Revoke(line)].Close(_events.Now);
             return;
         }
 
@@ -263,7 +191,8 @@ internal sealed class SnoopingBus : IGrantFilter
         }
 
         IBusMaster requester = byBridge ? _domain.Bridge! : _system.Caches[_pool[grant].To.Tile];
-        (_phase, _signals) = (Phase.Granted, 0);
+        (_phase, _signals, _busAtHand) = (Phase.Granted, 0, BusOfGrant(grant));
+        if (_arbiters.Length > 1) TakeOtherBuses(grant);
         requester.Observe(grant);
         if (_phase == Phase.Broadcast)
         {
@@ -299,7 +228,8 @@ internal sealed class SnoopingBus : IGrantFilter
         int bytes = _fabric.CountBroadcast(_pool[_request].Body.Kind, _dataBytes);
         if (_dataBytes == 0) return;
         _inFlight.Add(line, 1);
-        _events.Schedule(_wires.Occupy(bytes, _events.Now), _self.Number, StepSource, _pool.Add(line, default, _self, _self));
+        long passed = _wires.Occupy(_busAtHand, bytes, _events.Now, _events.Now);
+        _events.Schedule(passed, _self.Number, StepSource, _pool.Add(line, default, _self, _self));
     }
 
     private void Snoop(IBusMaster requester, long line)
@@ -320,7 +250,7 @@ internal sealed class SnoopingBus : IGrantFilter
             if (bridge != requester) bridge.Observe(_request);
             _phase = Phase.None;
             _pool.Free(_request);
-            if (bridge != requester) bridge.Settle(line);
+            if (bridge != requester) bridge.SettleNow(line);
             return;
         }
 
@@ -328,14 +258,10 @@ internal sealed class SnoopingBus : IGrantFilter
         _system.HomeOf(line).Snoop(_request);
     }
 
-    // A bridge comes after its caches.
-    private int MasterOf(int grant) =>
-        _pool[grant].To is { Part: Part.Cache } cache ? cache.Tile : _domain.FirstTile + _domain.Nodes;
-
     private void Arrived(long line)
     {
-        if (!_inFlight.Remove(line, out bool granted)) return;
-        if (granted) _arbiter.Close(_events.Now);
+        if (!_inFlight.Remove(line, out int bus)) return;
+        if (bus != LinesInFlight.NoBus) _arbiters[bus].Close(_events.Now);
         WakeForWaiters();
     }
 }

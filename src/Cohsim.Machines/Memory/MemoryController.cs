@@ -7,7 +7,7 @@ namespace Cohsim.Machines.Memory;
 /// <summary>Memory with a fixed latency, behind a channel that carries one line at a time, first come first served.</summary>
 internal sealed class MemoryController
 {
-    private static readonly Setting<Duration> Latency = Setting.Duration(
+    public static readonly Setting<Duration> Latency = Setting.Duration(
         "memory.latency", "50ns", 0, 1_000_000, "Time to read or write a line, without its transfer or any queueing.");
 
     private static readonly Setting<long> Bandwidth = Setting.Size(

@@ -31,7 +31,7 @@ internal sealed class BusArbiter(BusSettings settings, int nodes, Clock clock, C
     // In the order made.
     private BusRequest[] _waiting = new BusRequest[8];
     private int _count, _open, _turn;
-    private long _freeAt;
+    private long _freeAt, _repeats;
     private long _countedUntil, _usedTime, _openTime;
 
     /// <summary>Picoseconds from a grant until all nodes have seen the request.</summary>
@@ -51,6 +51,11 @@ internal sealed class BusArbiter(BusSettings settings, int nodes, Clock clock, C
     /// <summary>The first edge of the clock, from a time on, at which the address wires are free.</summary>
     public long Chance(long time) => Math.Max(_freeAt, clock.TimeOf(clock.CycleFrom(time)));
 
+    public bool IsTaken(long now) => now < _freeAt;
+
+    /// <summary>Takes the next turn on the address wires, for a request that has won another bus.</summary>
+    public void Repeat(long now) => (_freeAt, _repeats) = (Chance(now) + clock.TimeOf(settings.Occupancy), _repeats + 1);
+
     /// <summary>When the next of the requests that are not ready yet will be.</summary>
     public long NextReady(long now)
     {
@@ -67,7 +72,7 @@ internal sealed class BusArbiter(BusSettings settings, int nodes, Clock clock, C
     public bool TryGrant(long now, IGrantFilter filter, out BusRequest winner)
     {
         winner = default;
-        if (IsFull || now < _freeAt) return false;
+        if (IsFull || IsTaken(now)) return false;
         int first = -1, best = -1;
         for (int index = 0; index < _count; index++)
         {
@@ -102,7 +107,7 @@ internal sealed class BusArbiter(BusSettings settings, int nodes, Clock clock, C
         long since = now - _countedUntil, period = coreClock.Period;
         stats.Add(Grants, _waits.Count);
         stats.Add(Wait, _waits);
-        stats.AddRatio(AddressUse, _waits.Count * settings.Occupancy, clock.CycleAt(now));
+        stats.AddRatio(AddressUse, (_waits.Count + _repeats) * settings.Occupancy, clock.CycleAt(now));
         stats.AddRatio(Use, (_usedTime + (_open > 0 ? since : 0)) / period, now / period);
         stats.AddRatio(MeanOpen, (_openTime + (_open * since)) / period, now / period);
     }

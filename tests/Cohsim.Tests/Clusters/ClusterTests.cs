@@ -16,12 +16,11 @@ public sealed class ClusterTests
     private const ulong Remote = 2 * 64;
 
     [Fact]
-    public void A_miss_takes_the_bus_twice_if_its_bridge_lacks_the_line_and_otherwise_once()
+    public void A_miss_takes_the_bus_twice_if_its_bridge_lacks_the_line_and_otherwise_reads_its_cache()
     {
         AccessRig rig = new(Machine);
-        const int FromBridge = Bridge + Read + Transfer;
-        Assert.Equal(ToSnoop + Bridge + Hop + Home + Hop + Occupancy + Bridge + 4 + FromBridge, rig.Read(0, Remote));
-        Assert.Equal(ToSnoop + FromBridge, rig.Read(1, Remote));
+        Assert.Equal(ToSnoop + Bridge + Hop + Home + Hop + Occupancy + Bridge + 4 + Bridge + Transfer, rig.Read(0, Remote));
+        Assert.Equal(ToSnoop + Bridge + Read + Transfer, rig.Read(1, Remote));
 
         StatGroup stats = rig.Stats();
         Assert.Equal((2, 1), (stats.Count("network.messages"), stats.Count("cluster.bridge.refusals")));

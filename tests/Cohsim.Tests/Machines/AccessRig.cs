@@ -11,6 +11,8 @@ namespace Cohsim.Tests.Machines;
 /// <summary>A memory system without cores, whose accesses a test makes. Every load is checked.</summary>
 internal sealed class AccessRig
 {
+    private const int MostEventsBetweenTurns = 20_000_000;
+
     private readonly Client[] _clients;
     private long _cycle;
 
@@ -73,13 +75,16 @@ internal sealed class AccessRig
     public void Run(IEnumerable<int> cores)
     {
         foreach (int core in cores) _clients[core].TakeTurnIn(_cycle);
-        while (System.Events.TryTake(out int number, out int message))
+        for (int sinceTurn = 0; System.Events.TryTake(out int number, out int message); sinceTurn++)
         {
             Component component = new((ushort)number);
+            if (component.Part == Part.Core) sinceTurn = 0;
+            if (sinceTurn > MostEventsBetweenTurns) Assert.Fail("livelock: events go on, but no access ends");
             if (component.Part == Part.Core) _clients[component.Tile].Turn();
             else System.Deliver(component, message);
         }
 
+        if (System.Deadlock() is { } deadlock) throw deadlock;
         Assert.DoesNotContain(System.Caches, cache => cache.OldestOpen is not null || cache.HoldsMessages);
         _cycle = System.Clock.CycleFrom(System.Events.Now) + 1000;
     }
