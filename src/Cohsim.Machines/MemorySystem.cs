@@ -53,7 +53,7 @@ internal sealed class MemorySystem : ITwoLevelHost
             controller.Predictor = _makePredictor?.Invoke(new(controller.Id, machine.Cores, machine.LineBytes));
         }
 
-        Nodes = Engines is null ? null : [.. _homes.Select(AttachEngines)];
+        Nodes = Engines is null ? null : new(this, _homes);
         long cacheDelay = machine.Protocol.Traits.CachesIntervene ? Clock.TimeOf(Controllers.CacheCycles) : long.MaxValue;
         Lookahead = Domains.OfCore(0).Lookahead(Math.Min(Clusters?.Latency ?? Controllers.HomeLatency, cacheDelay));
         if (Ideal is { CoversContention: true }) Lookahead = Clock.Period;
@@ -89,8 +89,8 @@ internal sealed class MemorySystem : ITwoLevelHost
     /// <summary>Null unless tiles have protocol engines.</summary>
     public EngineSettings? Engines { get; }
 
-    /// <summary>By tile; null likewise.</summary>
-    public NodeController[]? Nodes { get; }
+    /// <summary>Null likewise.</summary>
+    public NodeControllers? Nodes { get; }
 
     /// <summary>The domain of the homes. Its caches are the cores', or the clusters' bridges.</summary>
     public Domain Outer { get; }
@@ -172,7 +172,7 @@ internal sealed class MemorySystem : ITwoLevelHost
 
     public HomeController HomeOf(long line) => _homes[Addresses.HomeOf(line)];
 
-    /// <summary>Runs an event of the memory system: a message's arrival, or a step of the network or the bus.</summary>
+    /// <summary>Runs an event of the memory system: a message's arrival, or a step of the network, a bus or engines.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Deliver(Component receiver, int message)
     {
@@ -188,7 +188,7 @@ internal sealed class MemorySystem : ITwoLevelHost
     {
         Record(in fabric.Pool[message]);
         Watcher?.Delivered(in fabric.Pool[message]);
-        if (Nodes is not null && GoesToEngine(receiver, message)) return;
+        if (Nodes?.Take(receiver, message) == true) return;
         if (Domains.BridgeAt(receiver) is { } bridge) bridge.Receive(receiver, message);
         else if (receiver.Part == Part.Cache) Caches[receiver.Tile].Receive(message);
         else if (receiver.Part == Part.Home) _homes[receiver.Tile].Receive(message);
@@ -208,7 +208,6 @@ internal sealed class MemorySystem : ITwoLevelHost
     {
         MissLatencies.Report(stats);
         foreach (HomeController home in _homes) home.Report(stats, now);
-        foreach (NodeController node in Nodes ?? []) node.Report(stats.Group("controller"), now);
         foreach (MemoryController? memory in _memories) memory?.Report(stats.Group("memory"), now);
         RequestWaits.Report(stats, now, Clock);
         InterventionWaits.Report(stats, now, Clock);
@@ -218,9 +217,9 @@ internal sealed class MemorySystem : ITwoLevelHost
         if (Clusters is null) Fabric.Laps?.Report(stats.Group("laps"));
         Outer.Report(stats.Group("network"), now);
         Domains.ReportClusters(stats, now);
+        Nodes?.Report(stats, now);
         Fabric.Ideal?.Report(stats.Group("ideal"));
         foreach (HomeController home in _homes) home.Report(stats.Item("homes"), now);
-        foreach (NodeController node in Nodes ?? []) node.Report(stats.Item("controllers"), now);
         for (int tile = 0; tile < _memories.Length; tile++) _memories[tile]?.Report(stats.Item("memories", $"tile {tile}"), now);
         Sharing?.Report(stats.Group("sharing"));
     }
@@ -275,21 +274,6 @@ internal sealed class MemorySystem : ITwoLevelHost
         if (need is null) return;
         throw machine.Values.Refuse(
             $"the protocol {need}, or take a protocol such as dir-mesi", MachineSettings.ProtocolSetting, NetworkSettings.Shape);
-    }
-
-    private NodeController AttachEngines(HomeController home, int tile)
-    {
-        Domain? cluster = Clusters is null ? null : Domains.Clusters[tile];
-        home.Node = new(this, home, cluster);
-        cluster?.Bridge!.Node = home.Node;
-        return home.Node;
-    }
-
-    private bool GoesToEngine(Component receiver, int message)
-    {
-        if (receiver.Depth == 0) return Nodes![receiver.Tile].Takes(message);
-        Domains.BridgeAt(receiver)?.Node!.TakeFromBus(message);
-        return receiver.Part == Part.Home;
     }
 
     private void Step(Component stepper, int probe)

@@ -29,7 +29,8 @@ internal sealed class ClusterSettings(MachineSettings machine)
         "bridge.size", "2MB", "16B", "1GB", "Capacity of each bridge's cache, which includes the lines of its cluster.");
 
     private static readonly Setting<bool> RemoteOnly = Setting.Flag(
-        "bridge.remote_only", false, "Whether that cache leaves out the lines whose home is the cluster, as a remote access cache.");
+        "bridge.remote_only", false,
+        "Whether that cache leaves out the lines whose home is the cluster, as a remote access cache.");
 
     private static readonly ShapeSettings CacheShapes = new("bridge", "a bridge's cache", ways: 8);
 
@@ -86,6 +87,7 @@ internal sealed class ClusterSettings(MachineSettings machine)
             throw values.Refuse($"the buses must share a cluster's {machine.ClusterSize} cores equally", BusesSetting, Size);
         return buses == 1 || values.Get(EngineSettings.CountSetting) > 0
             ? buses
-            : throw values.Refuse("only protocol engines can join buses; take one or more", BusesSetting, EngineSettings.CountSetting);
+            : throw values.Refuse(
+                "only protocol engines can join buses; take one or more", BusesSetting, EngineSettings.CountSetting);
     }
 }

@@ -37,7 +37,8 @@ internal abstract partial class CacheController : IBusMaster
     /// <summary>Whether the cache must give up or supply something, if another is to have so much of a line.</summary>
     public bool StandsInTheWay(long line, Permission wanted) =>
         Lines.Find(line) is var row and not LineTable.None && FrameOf(row) is { Absent: false } frame
-        && (frame.Permission > (wanted == Permission.Read ? Permission.Read : Permission.None) || frame is { Leaving: true, Dirty: true });
+        && (frame.Permission > (wanted == Permission.Read ? Permission.Read : Permission.None)
+            || frame is { Leaving: true, Dirty: true });
 
     public void Observe(int message) => RunAtOnce(RowFor(Pool[message].Line), message);
 

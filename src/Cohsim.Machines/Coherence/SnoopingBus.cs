@@ -59,7 +59,8 @@ internal sealed partial class SnoopingBus
         _self = new(Part.Bus, domain.FirstTile, domain.Depth);
         var settings = BusSettings.From(system.Machine.Values, wires.Clock);
         _arbiters = new BusArbiter[wires.Count];
-        foreach (ref BusArbiter arbiter in _arbiters.AsSpan()) arbiter = new(settings, domain.Nodes + 1, wires.Clock, system.Clock);
+        foreach (ref BusArbiter arbiter in _arbiters.AsSpan())
+            arbiter = new(settings, domain.Nodes + 1, wires.Clock, system.Clock);
         _cyclesOnDataWires = settings.IsMultiplexed ? settings.Occupancy : 0;
     }
 

@@ -51,13 +51,16 @@ internal sealed class EngineSettings
     private static readonly ShapeSettings Shapes = new("controller.cache", "the directory cache and the tag cache", ways: 4);
 
     private static readonly Setting<Duration> FillLatency = Setting.Duration(
-        "controller.cache.fill_latency", "24ns", 0, 10_000, "Time to read entries from the directory, or tags from the bridge.");
+        "controller.cache.fill_latency", "24ns", 0, 10_000,
+        "Time to read entries from the directory, or tags from the bridge's cache, in the engines' cycles.");
 
     private static readonly Setting<Duration> FillOccupancy = Setting.Duration(
-        "controller.cache.fill_occupancy", "4ns", 0, 10_000, "Time from one such read or write to the next, for all engines.");
+        "controller.cache.fill_occupancy", "4ns", 0, 10_000,
+        "Time from one such read or write to the next, for all engines together, in their cycles.");
 
     private static readonly Setting<Duration> BusLatency = Setting.Duration(
-        "controller.bus_latency", "1", 0, 10_000, "Time from a response on a cluster's bus until it joins its engine's queue.");
+        "controller.bus_latency", "1", 0, 10_000,
+        "Time from a response on a cluster's bus until it joins its engine's queue, in the engines' cycles.");
 
     private EngineSettings(MachineSettings machine)
     {
@@ -101,7 +104,7 @@ internal sealed class EngineSettings
     /// <summary>The engines of a tile.</summary>
     public int Count { get; }
 
-    /// <summary>Those among which consecutive lines are dealt: all, or half if the tile's own lines have the other half.</summary>
+    /// <summary>Those to which consecutive lines are dealt: all, or half if the tile's own lines have their own.</summary>
     public int Interleaved { get; }
 
     public int Stages { get; }
@@ -152,8 +155,9 @@ internal sealed class EngineSettings
         if (ideal is not null)
             throw values.Refuse("ideal accesses cannot pass an engine's queues; turn every ideal.* off", CountSetting);
         EngineSettings settings = new(machine);
-        if (settings.Bounces && traits.Order > MessageOrder.None
-            && traits.Messages.Any(kind => kind.Role == MessageRole.Request && (traits.OrderedBits >> kind.VirtualNetwork & 1) != 0))
+        int ordered = traits.Order > MessageOrder.None ? traits.OrderedBits : 0;
+        if (settings.Bounces
+            && traits.Messages.Any(kind => kind.Role == MessageRole.Request && (ordered >> kind.VirtualNetwork & 1) != 0))
         {
             throw values.Refuse(
                 "the protocol needs its requests in order, which bouncing would upset; take buffer",

@@ -22,7 +22,8 @@ internal sealed class LookupCaches(EngineSettings settings, long seed, int tile)
         Late = new("earlyLate", "reads", "Those that were still under way."),
         Displaced = new("earlyDisplaced", "reads", "Those whose entries had been replaced again.");
 
-    private readonly Cache[] _caches = [.. Enumerable.Range(0, settings.Count).Select(_ => new Cache(settings.Cache, seed, tile))];
+    private readonly Cache[] _caches =
+        [.. Enumerable.Range(0, settings.Count).Select(_ => new Cache(settings.Cache, seed, tile))];
     private readonly Divisor _span = new(settings.Span);
     private long _stamp, _arrayFreeAt;
     private long _lookups, _misses, _fills, _inTime, _late, _displaced;

@@ -57,8 +57,8 @@ internal sealed class NodeController
         }
 
         bool forHome = envelope.To.Part == Part.Home;
-        if (envelope.Body.Kind >= (byte)OwnKind.MemoryRead || (_bridge is null ? !forHome : envelope.From.Tile == envelope.To.Tile))
-            return false;
+        if (envelope.Body.Kind >= (byte)OwnKind.MemoryRead) return false;
+        if (_bridge is null ? !forHome : envelope.From.Tile == envelope.To.Tile) return false;
         (int network, MessageRole role) = (_fabric.ClassOf(envelope.Body.Kind), _fabric.RoleOf(envelope.Body.Kind));
         bool isRequest = forHome && role == MessageRole.Request;
         Engines.Submit(new(Errand.Deliver, envelope.Line, message)
@@ -72,7 +72,7 @@ internal sealed class NodeController
         return true;
     }
 
-    /// <summary>Takes a line that has come over a bus to the bridge. Its transaction stays open until the bridge has it.</summary>
+    /// <summary>Takes a line that a bus has brought the bridge. Its transaction stays open until the bridge has it.</summary>
     public void TakeFromBus(int message)
     {
         long line = _bridge!.Inner.LineOf(message);

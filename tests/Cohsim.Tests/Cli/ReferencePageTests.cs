@@ -34,6 +34,14 @@ public class ReferencePageTests
     }
 
     [Fact]
+    public void The_controllers_page_is_current()
+    {
+        Listing all = Listing.OfStatistics(MachineFile.Load("coherence-controllers").Settings);
+        IEnumerable<string[]> rows = all.Rows.Where(row => row[0].Split('.') is ["controller", not "tagCache", ..]);
+        Check("controllers.md", all with { Rows = [.. rows] });
+    }
+
+    [Fact]
     public void The_sharing_page_is_current()
     {
         Listing all = Listing.OfStatistics(MachineFile.Load().Settings.With("run.sharing", "true"));

@@ -50,7 +50,8 @@ public sealed class EngineTests
     {
         Job follower = Request(0) with { Lookups = Lookups.None };
         Bench bench = new("controller.nonblocking=true");
-        Assert.Equal([29, 32, 5, 8], bench.Run(Request(0), follower, follower with { Channel = 2 }, follower with { MayBounce = true }));
+        Job[] jobs = [Request(0), follower, follower with { Channel = 2 }, follower with { MayBounce = true }];
+        Assert.Equal([29, 32, 5, 8], bench.Run(jobs));
         Assert.Equal([3], bench.Done.Where(job => job.MustBounce).Select(job => job.Message));
     }
 
@@ -73,12 +74,13 @@ public sealed class EngineTests
     {
         Bench bench = new("controller.early_fetch=true controller.cache.entries=48 controller.cache.ways=1");
         bench.Run(Request(0), Request(16), Request(32), Request(80));
-        StatGroup stats = bench.Stats();
-        Assert.Equal([2, 0, 2], ((string[])["Late", "InTime", "Displaced"]).Select(end => stats.Count($"directoryCache.early{end}")));
+        Assert.Equal((2, 0, 2), (Early("Late"), Early("InTime"), Early("Displaced")));
 
         bench = new("controller.early_fetch=true");
         bench.Run([.. Enumerable.Repeat(Response(0), 8), Request(0)]);
-        Assert.Equal(1, bench.Stats().Count("directoryCache.earlyInTime"));
+        Assert.Equal(1, Early("InTime"));
+
+        long Early(string outcome) => bench.Stats().Count($"directoryCache.early{outcome}");
     }
 
     [Fact]
@@ -103,7 +105,8 @@ public sealed class EngineTests
 
     private static Job Response(long line) => new(Errand.Deliver, line);
 
-    private static Job Request(long line) => Response(line) with { Input = Job.Network, Channel = 1, Lookups = Lookups.Directory };
+    private static Job Request(long line) =>
+        Response(line) with { Input = Job.Network, Channel = 1, Lookups = Lookups.Directory };
 
     private sealed class Bench
     {

@@ -3,6 +3,7 @@ using Cohsim.Guest.Execution;
 using Cohsim.Machines;
 using Cohsim.Protocols;
 using Cohsim.Tests.Machines;
+using Cohsim.Tests.Programs;
 using Cohsim.Tests.Support;
 
 namespace Cohsim.Tests.Clusters;
@@ -22,7 +23,10 @@ public sealed class NodeControllerTests
 
     private static readonly string[][] Choices =
     [
-        ["controller.engines=1", "controller.engines=2", "controller.engines=3 controller.cache.entries=96 controller.cache.span=1"],
+        [
+            "controller.engines=1", "controller.engines=2",
+            "controller.engines=3 controller.cache.entries=96 controller.cache.span=1",
+        ],
         ["", "controller.pipelined=true controller.stages=8", "controller.clock=300MHz", "controller.stages=1"],
         ["", "controller.split_local=true"], ["", "controller.split_streams=true"], ["", "controller.nonblocking=true"],
         ["", "controller.early_fetch=true"], ["", "controller.pending=2", "controller.pending=4"],
@@ -110,16 +114,22 @@ public sealed class NodeControllerTests
         for (int seed = 0; seed < (Guests.HasClusters(protocol) ? 2 * machines : machines / 5); seed++)
         {
             Random random = new(seed);
-            string[] picks = [.. RandomAccessTests.RandomMachine(protocol, random).Split(' '), .. Choices.Select(row => row[random.Next(row.Length)])];
-            string machine = string.Join(' ', picks.Where(pick => !pick.StartsWith("ideal.", StringComparison.Ordinal)));
-            if (Guests.HasClusters(protocol) && seed % 2 == 0) machine += $" cores=16 cluster.size=8 cluster.buses={2 << random.Next(3)}";
-            if (random.Next(2) == 0 && MayBounce(machine)) machine += " controller.collisions=bounce";
+            string machine = WithEngines(RandomAccessTests.RandomMachine(protocol, random), random);
             Exception? failure = Record.Exception(() => RandomAccessTests.Fight(new(machine, frames: 4), random, accesses: 1500));
             Assert.True(failure is null, $"seed {seed}, {machine}: {failure}");
         }
+    }
 
-        static bool MayBounce(string machine) =>
-            Record.Exception(() => new AccessRig($"{machine} controller.collisions=bounce", frames: 0)) is not InputException;
+    [Theory]
+    [InlineData("dir-mesi", 1)]
+    [InlineData("smp-directory", 2)]
+    [InlineData("berkeley-sci", 3)]
+    public void Running_ahead_changes_nothing_with_engines(string protocol, int seed)
+    {
+        Random random = new(seed);
+        string machine = WithEngines($"protocol={protocol} cores=4 l1d.size=2KB consistency=release", random);
+        GuestRun run = LockstepTests.AssertExact(Guests.Workload("fft -n 64 -p 4"), machine);
+        Assert.InRange(run.Result.Stats.Count("controller.jobs"), 1, long.MaxValue);
     }
 
     [Theory]
@@ -131,4 +141,16 @@ public sealed class NodeControllerTests
     [InlineData($"{Engine} protocol=dir-fifo controller.collisions=bounce", "needs its requests in order")]
     public void What_engines_cannot_serve_is_refused(string settings, string cause) =>
         Assert.Contains(cause, Assert.Throws<InputException>(() => new AccessRig(settings)).Message);
+
+    private static string WithEngines(string machine, Random random)
+    {
+        IEnumerable<string> picks = machine.Split(' ').Where(pick => !pick.StartsWith("ideal.", StringComparison.Ordinal));
+        machine = string.Join(' ', picks.Concat(Choices.Select(row => row[random.Next(row.Length)])));
+        if (new MachineSettings(Guests.SettingsOf(machine)).IsClustered && random.Next(2) == 0)
+            machine += $" cores=16 cluster.size=8 cluster.buses={2 << random.Next(3)}";
+        string bouncing = $"{machine} controller.collisions=bounce";
+        return random.Next(2) == 0 && Record.Exception(() => new AccessRig(bouncing, frames: 0)) is not InputException
+            ? bouncing
+            : machine;
+    }
 }
