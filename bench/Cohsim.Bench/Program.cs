@@ -17,13 +17,18 @@ var booksim = new Option<FileInfo>("--booksim")
 {
     Description = "A BookSim 2 executable to run beside the net row, instead of going by its recorded times",
 }.AcceptExistingOnly();
+var protocols = new Option<string[]>("--protocols")
+{
+    Description = "The protocols of the protocols row, if not all",
+    AllowMultipleArgumentsPerToken = true,
+};
 Option<int> repeats = Count("--repeats", 3, "Runs of each row, of which the median counts");
 Option<int> yardRuns = Count("--yard-runs", 10, "Runs of QEMU, whose mean is the yard");
 Option<int> accesses = Count("--accesses", 10_000_000, "Accesses of the short traces to replay; the long have ten times as many");
 
 var command = new RootCommand("Measures Cohsim's speed against its goals. Run it on an idle machine.")
 {
-    rows, repeats, yardRuns, accesses, cohsim, booksim,
+    rows, repeats, yardRuns, accesses, cohsim, booksim, protocols,
 };
 command.SetAction(given =>
 {
@@ -33,6 +38,7 @@ command.SetAction(given =>
         new SpeedReport(rig, given.GetRequiredValue(rows), given.GetValue(yardRuns), given.GetValue(accesses), Console.Out)
         {
             BookSim = given.GetValue(booksim)?.FullName,
+            Protocols = given.GetValue(protocols) ?? [],
         }.Print();
         return 0;
     }

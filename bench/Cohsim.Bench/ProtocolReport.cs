@@ -6,12 +6,13 @@ internal sealed class ProtocolReport(Rig rig, TextWriter output)
     private const int Cores = 16, ClusterSize = 4, RowsBetweenReferences = 6;
     private const string Work = "scatter 16 65536 100000", Reference = "dir-mesi";
 
-    public void Print()
+    /// <param name="chosen">The protocols to time; empty for all.</param>
+    public void Print(IReadOnlyList<string> chosen)
     {
         var table = new Table(
             $"Protocols, on {Work}", "Protocol", "Seconds", "Messages", "ns per message", $"Times {Reference}", "Target",
             "Times, with a broadcast as one");
-        IEnumerable<string> names = TimedProcess.Run(rig.Scratch, [.. rig.Cohsim, "list", "protocols"]).Output
+        IEnumerable<string> names = chosen.Count > 0 ? chosen : TimedProcess.Run(rig.Scratch, [.. rig.Cohsim, "list", "protocols"]).Output
             .Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.Split()[0]);
 
         // Every row depends on the reference, so that is timed again and again among them.
@@ -22,6 +23,7 @@ internal sealed class ProtocolReport(Rig rig, TextWriter output)
             rows.AddRange(some.Select(Time));
         }
 
+        if (references.Count == 0) references.Add(Time(Reference));
         Timing reference = references[0] with { Seconds = Rig.Median(references.Select(run => run.Seconds)) };
         foreach (Timing row in rows.Prepend(reference))
         {

@@ -10,6 +10,9 @@ internal sealed class SpeedReport(Rig rig, IReadOnlyCollection<Row> rows, int ya
     /// <summary>A BookSim executable to run beside Cohsim; null to go by its recorded times.</summary>
     public string? BookSim { get; init; }
 
+    /// <summary>Those of the protocols row; empty for all.</summary>
+    public IReadOnlyList<string> Protocols { get; init; } = [];
+
     private double Yard => _yard ??= rig.MeasureYard(yardRuns);
 
     public void Print()
@@ -23,7 +26,7 @@ internal sealed class SpeedReport(Rig rig, IReadOnlyCollection<Row> rows, int ya
         if (rows.Contains(Row.Startup)) PrintStartUp();
         if (rows.Contains(Row.Check)) new CheckReport(rig, output).Print();
         if (rows.Contains(Row.Replay)) new ReplayReport(rig, Yard, accesses, output).Print();
-        if (rows.Contains(Row.Protocols)) new ProtocolReport(rig, output).Print();
+        if (rows.Contains(Row.Protocols)) new ProtocolReport(rig, output).Print(Protocols);
     }
 
     public static string Verdict(string goal, bool reached) => $"{goal}: {(reached ? "reached" : "missed")}";

@@ -87,9 +87,14 @@ public sealed class EngineTests
     public void A_request_waits_for_an_entry_until_a_transaction_ends_but_one_for_an_open_line_does_not()
     {
         Bench bench = new("");
-        PendingBuffer buffer = new(entries: 1, isOpen: _ => bench.Now < 50);
+        HashSet<long> open = [0];
+        PendingBuffer buffer = new(entries: 1, open.Contains);
         Job request = Request(0) with { Lookups = Lookups.None, Buffer = buffer };
-        Assert.Equal([3, 53, 6], bench.Run(request, request with { Line = 1 }, request));
+        Assert.Equal([3, 6], bench.Run(request, request with { Line = 1 }, request));
+
+        open.Clear();
+        bench.Engines.Reconsider();
+        Assert.Equal([3, 9, 6], bench.Run());
         Assert.Equal(1, bench.Stats().Count("bufferWaits"));
     }
 
@@ -121,8 +126,6 @@ public sealed class EngineTests
         public ProtocolEngines Engines { get; }
 
         public List<Job> Done { get; } = [];
-
-        public double Now => _system.Events.Now / 1000.0;
 
         /// <summary>Submits jobs at once, and gives the nanosecond in which each ends.</summary>
         public double[] Run(params Job[] jobs)
